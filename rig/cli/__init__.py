@@ -1,0 +1,5 @@
+"""The `rig` command."""
+
+from rig.cli.app import main
+
+__all__ = ["main"]

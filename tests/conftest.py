@@ -1,0 +1,41 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_loopback.cfg"))
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["MPLBACKEND"] = "Agg"
+os.environ["DENO_NO_UPDATE_CHECK"] = "1"
+os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = (_hypothesis_storage := tempfile.TemporaryDirectory()).name
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
+settings.load_profile("seeded")
+
+
+def pytest_unconfigure():
+    _hypothesis_storage.cleanup()
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder of public recordings."""
+    folder = os.environ.get("RIG_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("needs the public recordings: set RIG_TEST_DATA to their folder")
+    return Path(folder)
+
+
+@pytest.fixture
+def rig(capsys):
+    """Run a `rig` command in this process; gives (exit status, standard output, standard error)."""
+    from rig.cli import main
+
+    def run(*args):
+        with pytest.raises(SystemExit) as ended:
+            main([str(arg) for arg in args])
+        return ended.value.code, *capsys.readouterr()
+
+    return run
