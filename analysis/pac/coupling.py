@@ -1,0 +1,150 @@
+"""The comodulogram: any measure of coupling over a grid of slow and fast frequencies."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.errors import InputError
+from analysis.types import Array
+
+from . import permutation
+from .maps import Comodulogram, CouplingOverTime
+from .rhythms import Analytic, Rhythms, extract_rhythms
+from .settings import Method, PacSettings
+from .surrogates import Shuffles, draw_shuffles, significance
+from .tort import modulation_index
+
+MIN_CYCLES = 2
+"""With fewer slow cycles than this, any drift of the amplitude is a function of phase."""
+LONGEST_TAU = 0.018
+"""The search for τ ends here, as in Figure 5 of Yin et al. (2021)."""
+
+
+def comodulogram(
+    x: ArrayLike,
+    sfreq: float,
+    *,
+    phase_freqs: ArrayLike | None = None,
+    amp_freqs: ArrayLike | None = None,
+    method: Method = "tort",
+    n_surrogates: int = 100,
+    seed: int = 0,
+    window: tuple[float, float] | None = None,
+    lowpass: float | None = None,
+    phase_signal: ArrayLike | None = None,
+    **options: Any,
+) -> Comodulogram:
+    """How strongly the phase of each slow band sets the amplitude of each fast band, and whether by chance.
+
+    Parameters
+    ----------
+    x : [time], in any unit.
+    sfreq : the sampling rate in hertz.
+    phase_freqs, amp_freqs : band centres in hertz, rising; by default 2, 3, ... 12 and 10, 12, ... 64.
+    method : "tort", "mpmi", "pcmi", "sje" or "wpmi".
+    n_surrogates : shuffles of the amplitude behind z and p; 0 leaves those NaN.
+    seed : the same seed gives the same shuffles.
+    window : (start, stop) in seconds from the first sample. All of `x` is filtered, and this part is measured.
+    lowpass : the low-pass in hertz that `x` has already had. Bands that reach past it are NaN.
+    phase_signal : [time], another signal to take the phase from, such as the light.
+    **options : any other field of `PacSettings`, such as `amp_width=15`, `bands="emd"`, `sliding_window=1.5`,
+        `surrogates="fixed_blocks"` or `tau="auto"`.
+    """
+    for name, freqs in {"phase_freqs": phase_freqs, "amp_freqs": amp_freqs}.items():
+        if freqs is not None:
+            options[name] = np.atleast_1d(freqs).tolist()
+    settings = PacSettings.from_options(method=method, n_surrogates=n_surrogates, **options)
+    return from_settings(x, sfreq, settings, window=window, lowpass=lowpass, seed=seed, phase_signal=phase_signal)
+
+
+def from_settings(
+    x: ArrayLike,
+    sfreq: float,
+    settings: PacSettings,
+    *,
+    window: tuple[float, float] | None = None,
+    lowpass: float | None = None,
+    seed: int = 0,
+    phase_signal: ArrayLike | None = None,
+) -> Comodulogram:
+    """`comodulogram` with its options in `settings`. Where they set `phase_from`, pass that as `phase_signal`."""
+    rhythms = extract_rhythms(x, sfreq, settings, window=window, lowpass=lowpass, phase_signal=phase_signal)
+    lag = _lag(rhythms, settings)
+    whole = _test_map(rhythms, settings, lag, seed)
+    if settings.sliding_window is None:
+        return whole
+
+    length, step = (max(round(seconds * sfreq), 1) for seconds in (settings.sliding_window, settings.sliding_step))
+    if length > rhythms.n_samples:
+        raise InputError(
+            f"sliding_window is {settings.sliding_window:g} s, but only {rhythms.n_samples / sfreq:g} s are analysed. "
+            "Shorten it, or widen the window."
+        )
+    parts = [rhythms.crop(first, length) for first in range(0, rhythms.n_samples - length + 1, step)]
+    times = np.array([part.start + length / sfreq / 2 for part in parts])
+    maps = tuple(_test_map(part, settings, lag, seed) for part in parts)
+    return replace(whole, over_time=CouplingOverTime(times, maps))
+
+
+def _test_map(rhythms: Rhythms, settings: PacSettings, lag: int, seed: int) -> Comodulogram:
+    phase_freqs, amp_freqs = np.array(settings.phase_freqs), np.array(settings.amp_freqs)
+    meaningful = rhythms.meaningful & (phase_freqs * rhythms.n_samples >= MIN_CYCLES * rhythms.sfreq)
+    maps = np.full((settings.n_surrogates + 1, *meaningful.shape), np.nan)
+    if meaningful.any():
+        amps, phases = np.flatnonzero(meaningful.any(axis=1)), np.flatnonzero(meaningful.any(axis=0))
+        slow, envelopes = rhythms.slow[phases], rhythms.envelopes[amps]
+        maps[:, amps[:, None], phases] = _measure(slow, envelopes, rhythms.sfreq, settings, lag, seed)
+        maps[:, ~meaningful] = np.nan
+    return Comodulogram(
+        phase_freqs,
+        amp_freqs,
+        maps[0].copy(),
+        *significance(maps),
+        method=settings.method,
+        tau=None if settings.method == "tort" else lag / rhythms.sfreq,
+        phase_found=rhythms.phase_found,
+        amp_found=rhythms.amp_found,
+    )
+
+
+def _measure(slow: Analytic, envelopes: Array, sfreq: float, settings: PacSettings, lag: int, seed: int) -> Array:
+    """The observed map and its surrogates, [shuffle, amp, phase]."""
+
+    def shuffle(n: int, step: int) -> Shuffles:
+        return draw_shuffles(n, sfreq / step, settings, seed)
+
+    if settings.method == "tort":
+        return modulation_index(slow, envelopes, shuffle(slow.shape[1], 1), settings.n_bins)
+    cosines, m = _cosines(slow), settings.m
+    match settings.method:
+        case "mpmi":
+            return permutation.mpmi(cosines, envelopes, shuffle, m=m, lag=lag, scale=settings.scale)
+        case "pcmi":
+            deltas = (settings.delta,) if isinstance(settings.delta, int) else settings.delta
+            to_phase = settings.direction == "amp_to_phase"
+            return permutation.pcmi(cosines, envelopes, shuffle, m=m, lag=lag, deltas=deltas, to_phase=to_phase)
+        case "sje":
+            return permutation.sje(cosines, envelopes, shuffle, m=m, lag=lag)
+        case "wpmi":
+            return permutation.wpmi(cosines, envelopes, shuffle, m=m, lag=lag)
+
+
+def _lag(rhythms: Rhythms, settings: PacSettings) -> int:
+    """τ in samples. "auto" picks one for the whole map, so that its cells stay comparable."""
+    if settings.tau != "auto":
+        return max(round(settings.tau * rhythms.sfreq), 1)
+    if settings.method == "tort" or not rhythms.meaningful.any():
+        return 1
+    cosines = _cosines(rhythms.slow)
+
+    def most_information(lag: int) -> float:
+        information = permutation.pattern_information(cosines, rhythms.envelopes, m=settings.m, lag=lag)
+        return information[rhythms.meaningful].max()
+
+    return max(range(1, max(round(LONGEST_TAU * rhythms.sfreq), 1) + 1), key=most_information)
+
+
+def _cosines(slow: Analytic) -> Array:
+    return slow.real / np.maximum(np.abs(slow), np.finfo(float).tiny)

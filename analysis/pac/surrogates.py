@@ -1,0 +1,78 @@
+"""Surrogates that shuffle the amplitude in blocks, and the statistics drawn from them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.types import Array
+
+from .settings import PacSettings
+
+DEFAULT_BLOCK = {"random_blocks": 0.25, "fixed_blocks": 0.05}
+ROUNDING = 1e-13
+"""Values this close are tied, and a tie counts against significance."""
+
+
+@dataclass(frozen=True)
+class Shuffles:
+    """Rearrangements of a series, the first of which leaves it as it is.
+
+    In shuffle `s`, each sample `t` from `edges[s, b]` up to `edges[s, b + 1]` is taken from `t + offsets[s, b]`.
+    """
+
+    edges: NDArray[np.int64]
+    offsets: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.edges)
+
+    def __iter__(self) -> Iterator[NDArray[np.int64]]:
+        """Each shuffle as an index into the series."""
+        for edges, offsets in zip(self.edges, self.offsets, strict=True):
+            yield np.arange(edges[-1]) + np.repeat(offsets, np.diff(edges))
+
+
+def draw_shuffles(n_samples: int, sfreq: float, settings: PacSettings, seed: int) -> Shuffles:
+    """The identity, then `settings.n_surrogates` shuffles.
+
+    Equal blocks keep the coupling of any rhythm whose period divides their length, and a time shift keeps that of
+    every steady rhythm. So by default each cut falls anywhere within half a block of its regular place.
+    """
+    rng = np.random.default_rng(seed)
+    block = (settings.block or DEFAULT_BLOCK[settings.surrogates]) * sfreq
+    n_blocks = int(np.clip(round(n_samples / block), 2, max(n_samples, 2)))
+    n_shuffles = settings.n_surrogates + 1
+
+    places = np.tile(np.arange(n_blocks + 1.0), (n_shuffles, 1))
+    if settings.surrogates == "random_blocks":
+        places[:, 1:-1] += rng.uniform(-0.5, 0.5, (n_shuffles, n_blocks - 1))
+    cuts = np.round(places * n_samples / n_blocks).astype(np.int64)
+    order = np.tile(np.arange(n_blocks), (n_shuffles, 1))
+    order[1:] = rng.permuted(order[1:], axis=1)
+
+    edges = np.zeros_like(cuts)
+    edges[:, 1:] = np.take_along_axis(np.diff(cuts), order, axis=1).cumsum(axis=1)
+    return Shuffles(edges, np.take_along_axis(cuts, order, axis=1) - edges[:, :-1])
+
+
+def significance(maps: Array) -> tuple[Array, Array, Array]:
+    """z, p and corrected p of `maps[0]` against the surrogates `maps[1:]`; NaN where they cannot be had.
+
+    p is the share of all maps, the observed one included, that reach the observed value. The corrected p is the share
+    whose highest score anywhere reaches the cell's, which bounds the chance of any false cell in the map. Scores are
+    standardised over all maps alike, since a map left out of its own mean and SD would stand out unfairly.
+    """
+    z, p, p_corrected = np.full((3, *maps.shape[1:]), np.nan)
+    tested = np.isfinite(maps).all(axis=0)
+    if len(maps) == 1 or not tested.any():
+        return z, p, p_corrected
+    values = maps[:, tested]
+    spread = values[1:].std(axis=0, ddof=min(1, len(maps) - 2))
+    z[tested] = (values[0] - values[1:].mean(axis=0)) / np.where(spread > ROUNDING, spread, np.nan)
+    values[0] -= ROUNDING
+    scores = (values - values.mean(axis=0)) / np.maximum(values.std(axis=0), ROUNDING)
+    p[tested] = (scores >= scores[0]).mean(axis=0)
+    p_corrected[tested] = (scores.max(axis=1, keepdims=True) >= scores[0]).mean(axis=0)
+    return z, p, p_corrected

@@ -1,0 +1,86 @@
+"""The modulation index of Tort et al. (2010), doi:10.1152/jn.00106.2010."""
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.types import Array
+
+from .rhythms import Analytic
+from .surrogates import Shuffles
+
+
+def phase_bins(slow: Analytic, n_bins: int) -> NDArray[np.uint16]:
+    """The bin of each sample's phase, counted from -π, the slow wave's trough."""
+    turns = np.angle(slow) / (2 * np.pi) + 0.5
+    return np.minimum((turns * n_bins).astype(np.uint16), n_bins - 1)
+
+
+def modulation_index(slow: Analytic, envelopes: Array, shuffles: Shuffles, n_bins: int) -> Array:
+    """How far the mean amplitude by phase is from uniform: 1 - entropy / log(n_bins), as [shuffle, amp, phase].
+
+    `slow` is [phase, time] and `envelopes` is [amp, time]. The index is NaN where a phase bin is empty.
+    """
+    bins = phase_bins(slow, n_bins)
+    counts = np.array([np.bincount(row, minlength=n_bins) for row in bins])
+    running = np.zeros((envelopes.shape[1] + 1, len(envelopes)))
+    np.cumsum(envelopes.T, axis=0, out=running[1:])
+    index = _shuffled_index(bins, _run_ends(bins), np.maximum(counts, 1), running, shuffles.edges, shuffles.offsets)
+    index[:, :, (counts == 0).any(axis=1)] = np.nan
+    return index
+
+
+@numba.njit(cache=True, nogil=True)
+def _run_ends(bins: NDArray[np.uint16]) -> NDArray[np.int64]:
+    """For each sample, the first later one that is in another bin."""
+    n_phases, n_samples = bins.shape
+    ends = np.empty((n_phases, n_samples), np.int64)
+    for phase in range(n_phases):
+        end = n_samples
+        for t in range(n_samples - 1, -1, -1):
+            ends[phase, t] = end
+            if bins[phase, t - 1] != bins[phase, t]:
+                end = t
+    return ends
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _shuffled_index(
+    bins: NDArray[np.uint16],
+    run_ends: NDArray[np.int64],
+    counts: NDArray[np.int64],
+    running: Array,
+    edges: NDArray[np.int64],
+    offsets: NDArray[np.int64],
+) -> Array:
+    """The index for every shuffle, without moving a sample.
+
+    A slow phase stays in one bin for a run of samples, and the amplitude in any run is a difference of two rows of its
+    cumulative sum, `running[time, amp]`. So the work grows with the runs, and is shared by all fast bands.
+    """
+    n_phases, n_bins = counts.shape
+    n_amps = running.shape[1]
+    index = np.empty((len(edges), n_amps, n_phases))
+    sums = np.empty((n_phases, n_bins, n_amps))
+    for shuffle in range(len(edges)):
+        sums.fill(0.0)
+        for block in range(offsets.shape[1]):
+            offset, stop = offsets[shuffle, block], edges[shuffle, block + 1]
+            for phase in range(n_phases):
+                t = edges[shuffle, block]
+                while t < stop:
+                    end, which = min(run_ends[phase, t], stop), bins[phase, t]
+                    for amp in range(n_amps):
+                        sums[phase, which, amp] += running[end + offset, amp] - running[t + offset, amp]
+                    t = end
+        for phase in range(n_phases):
+            for amp in range(n_amps):
+                total = weighted_logs = 0.0
+                for which in range(n_bins):
+                    mean = sums[phase, which, amp] / counts[phase, which]
+                    if mean > 0:
+                        total += mean
+                        weighted_logs += mean * np.log(mean)
+                entropy = np.log(total) - weighted_logs / total
+                index[shuffle, amp, phase] = max(1 - entropy / np.log(n_bins), 0.0)
+    return index
