@@ -31,8 +31,8 @@ class AnalysisSettings(BaseModel):
         bad_channels: Channels to leave out, besides those that are found bad.
         exclude_trials: Trials to leave out by hand, numbered from 1 in the order recorded.
         include_trials: Trials to keep by hand, whatever their amplitude.
-        average: "time" takes spectra of the averaged trials. "single-trial" averages the spectra of single trials,
-            for responses that are not phase-locked to the onset.
+        single_trial: Also average the Holo-Hilbert spectra of single trials, for responses that are not
+            phase-locked. It turns itself on when the average in time is found to cancel a response.
         remove_components: ICA components to subtract first, by index or by class ("eye", "muscle").
         seed: For the surrogates and the ICA.
     """
@@ -48,7 +48,7 @@ class AnalysisSettings(BaseModel):
     bad_channels: tuple[str, ...] = ()
     exclude_trials: tuple[PositiveInt, ...] = ()
     include_trials: tuple[PositiveInt, ...] = ()
-    average: Literal["time", "single-trial"] = "time"
+    single_trial: bool = False
     remove_components: tuple[NonNegativeInt | Literal["eye", "muscle"], ...] = ()
     seed: NonNegativeInt = 0
 

@@ -1,0 +1,53 @@
+"""The band-pass filter: MNE's zero-phase FIR, whose flat pass band leaves amplitudes as they are."""
+
+from functools import lru_cache
+
+import mne
+import numpy as np
+from scipy.signal import fftconvolve
+
+from analysis.errors import InputError
+from analysis.types import Array
+
+
+def bandpass(x: Array, sfreq: float, *, band: tuple[float, float], keep: slice = slice(None)) -> Array:
+    """Filter `x[..., time]`, and return the samples in `keep`.
+
+    The samples around `keep` serve as the filter's context: with `filter_reach` of them on both sides, the result is
+    that of filtering the whole recording. Context that is missing is made by mirroring. A sample that is not finite
+    comes back as NaN, and does not spread.
+    """
+    kernel = _kernel(sfreq, band)
+    reach, n_samples = len(kernel) // 2, x.shape[-1]
+    start, stop, _ = keep.indices(n_samples)
+    context = np.array(x[..., max(start - reach, 0) : stop + reach], dtype=np.float64)
+    _bridge_gaps(context.reshape(-1, context.shape[-1]))
+    if band[0] > 0:  # The filter's stop band is not deep enough for the offsets of DC amplifiers.
+        context -= context.mean(axis=-1, keepdims=True)
+    padding = [(0, 0)] * (x.ndim - 1) + [(max(reach - start, 0), max(stop + reach - n_samples, 0))]
+    padded = np.pad(context, padding, mode="reflect")
+    filtered = fftconvolve(padded, np.array(kernel, ndmin=x.ndim), mode="valid", axes=-1)
+    return np.where(np.isfinite(x[..., keep]), filtered, np.nan)
+
+
+def filter_reach(sfreq: float, band: tuple[float, float]) -> int:
+    """How many samples on each side of a sample affect its filtered value."""
+    return len(_kernel(sfreq, band)) // 2
+
+
+@lru_cache(maxsize=8)
+def _kernel(sfreq: float, band: tuple[float, float]) -> Array:
+    low, high = band
+    if low >= sfreq / 2:
+        raise InputError(f"The band starts at {low:g} Hz, but the data ends at {sfreq / 2:g} Hz. Lower the band.")
+    if low == 0 and high >= sfreq / 2:
+        return np.ones(1)
+    return mne.filter.create_filter(None, sfreq, low or None, high if high < sfreq / 2 else None, verbose="error")
+
+
+def _bridge_gaps(rows: Array) -> None:
+    """Replace samples that are not finite by straight lines, in place."""
+    finite = np.isfinite(rows)
+    for index in np.flatnonzero(~finite.all(axis=1)):
+        known = np.flatnonzero(finite[index])
+        rows[index] = np.interp(np.arange(rows.shape[1]), known, rows[index, known]) if known.size else 0.0
