@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from analysis.errors import InputError
+from analysis.pac.settings import PacSettings
 
 
 class AnalysisSettings(BaseModel):
@@ -34,6 +35,7 @@ class AnalysisSettings(BaseModel):
         single_trial: Also average the Holo-Hilbert spectra of single trials, for responses that are not
             phase-locked. It turns itself on when the average in time is found to cancel a response.
         remove_components: ICA components to subtract first, by index or by class ("eye", "muscle").
+        pac: How phase-amplitude coupling is measured and tested.
         seed: For the surrogates and the ICA.
     """
 
@@ -50,6 +52,7 @@ class AnalysisSettings(BaseModel):
     include_trials: tuple[PositiveInt, ...] = ()
     single_trial: bool = False
     remove_components: tuple[NonNegativeInt | Literal["eye", "muscle"], ...] = ()
+    pac: PacSettings = PacSettings()
     seed: NonNegativeInt = 0
 
     @model_validator(mode="after")
@@ -70,9 +73,9 @@ class AnalysisSettings(BaseModel):
     def replace(self, **changes: Any) -> AnalysisSettings:
         """A validated copy with some settings changed."""
         try:
-            return AnalysisSettings.model_validate(self.model_dump() | changes)
+            return AnalysisSettings.model_validate(dict(self) | changes)
         except ValidationError as error:
             first = error.errors()[0]
-            key = ".".join(part for part in first["loc"][:2] if isinstance(part, str) and part.isidentifier())
+            key = ".".join(map(str, first["loc"][: 2 if first["loc"][:1] == ("pac",) else 1]))
             message = first["msg"].removeprefix("Value error, ")
             raise InputError(f"Analysis settings{f', {key}' if key else ''}: {message}.") from error
