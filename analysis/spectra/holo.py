@@ -1,0 +1,146 @@
+"""Hilbert-Huang and Holo-Hilbert spectral analysis (Huang et al. 2016; Juan et al. 2021)."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from analysis.emd.checks import as_signals
+from analysis.emd.decompose import Recipe, check_recipe, decompose
+from analysis.emd.quadrature import direct_quadrature
+from analysis.errors import InputError
+from analysis.spectra.bins import LOWEST_HZ, N_AM_BINS, N_CARRIER_BINS, accumulate, centres, window_edges
+from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
+from analysis.types import Array, Progress, silent
+
+ENVELOPE_SAMPLES_PER_CYCLE = 6
+MAX_BYTES = 2e9
+
+
+class _Carrier(NamedTuple):
+    """A first-layer mode's frequency (Hz) and amplitude over time, sampled no faster than it needs."""
+
+    frequency: Array
+    amplitude: Array
+    sfreq: float
+
+
+def hhsa(
+    x: ArrayLike,
+    sfreq: float,
+    *,
+    window: tuple[float, float] | None = None,
+    recipe: Recipe = "adaptive",
+    n_jobs: int = -1,
+    progress: Progress = silent,
+) -> HoloSpectrum:
+    """The Holo-Hilbert spectrum of `x`, [time] or [channel, time]: carriers of 0.5-256 Hz, modulations of 0.5-64 Hz.
+
+    All of `x` is decomposed, then each mode's envelope; the result is the mean over `window`, in
+    seconds from the first sample. `recipe` is that of `masking_emd`. `n_jobs` threads (-1: one for
+    each core) share the work, and their number does not change the result.
+    """
+    signals = as_signals(x, sfreq)
+    edges = window_edges(window, signals.shape[-1], sfreq)
+    power = _spectra(signals, sfreq, edges, N_AM_BINS, recipe, n_jobs, progress)[..., 0]
+    return HoloSpectrum(centres(N_CARRIER_BINS), centres(N_AM_BINS), power[..., 1:, :], power[..., 0, :])
+
+
+def hhsa_over_time(
+    x: ArrayLike,
+    sfreq: float,
+    *,
+    step: float = 0.05,
+    recipe: Recipe = "adaptive",
+    n_jobs: int = -1,
+    progress: Progress = silent,
+) -> HoloSeries:
+    """`hhsa` in three dimensions, in equal frames of about `step` seconds. Its `marginal()` is `hhsa(x, sfreq)`."""
+    signals = as_signals(x, sfreq)
+    edges = _frames(signals, sfreq, step, N_AM_BINS)
+    power = _spectra(signals, sfreq, edges, N_AM_BINS, recipe, n_jobs, progress)
+    times = (edges[:-1] + edges[1:]) / 2
+    return HoloSeries(centres(N_CARRIER_BINS), centres(N_AM_BINS), times, power[..., 1:, :, :], power[..., 0, :, :])
+
+
+def hilbert_huang(
+    x: ArrayLike,
+    sfreq: float,
+    *,
+    step: float = 0.01,
+    recipe: Recipe = "adaptive",
+    n_jobs: int = -1,
+    progress: Progress = silent,
+) -> HilbertSpectrum:
+    """The first layer alone: each mode's squared amplitude at its frequency, in frames of about `step` seconds."""
+    signals = as_signals(x, sfreq)
+    edges = _frames(signals, sfreq, step, 0)
+    power = _spectra(signals, sfreq, edges, 0, recipe, n_jobs, progress)
+    return HilbertSpectrum(centres(N_CARRIER_BINS), (edges[:-1] + edges[1:]) / 2, power[..., 0, :, :])
+
+
+def _frames(signals: Array, sfreq: float, step: float, n_am_bins: int) -> Array:
+    n = signals.shape[-1]
+    if not step > 0:
+        raise InputError(f"step is {step}. Give the length of a frame in seconds, above 0.")
+    n_frames = max(1, round(min(n / sfreq / step, n)))
+    size = 8 * (signals.size // n) * n_frames * (1 + n_am_bins) * N_CARRIER_BINS
+    if size > MAX_BYTES:
+        raise InputError(
+            f"Frames of {step:g} s would take {size / 1e9:.1f} GB. Give a longer step, or fewer channels at a time."
+        )
+    return np.linspace(0, n / sfreq, n_frames + 1)
+
+
+def _spectra(
+    signals: Array, sfreq: float, edges: Array, n_am_bins: int, recipe: Recipe, n_jobs: int, progress: Progress
+) -> Array:
+    """[..., row, carrier, frame], for frames with these `edges` (s). Row 0 is what no modulation bin holds."""
+    check_recipe(recipe)
+    channels = np.atleast_2d(signals)
+    out = np.zeros((len(channels), len(edges) - 1, 1 + n_am_bins, N_CARRIER_BINS))
+
+    def fill(channel: int) -> None:
+        for carrier in _carriers(channels[channel], sfreq, recipe):
+            layer = _modulations(carrier, recipe) if n_am_bins else _unmodulated(carrier)
+            accumulate(out[channel], edges * carrier.sfreq, carrier.frequency, *layer)
+
+    for done, _ in enumerate(_in_threads(fill, len(channels), n_jobs), start=1):
+        progress("Decomposing", done, len(channels))
+    return np.moveaxis(out, 1, -1).reshape(*signals.shape[:-1], *out.shape[2:], -1)
+
+
+def _in_threads(work: Callable[[int], None], n_items: int, n_jobs: int) -> Iterator[None]:
+    if n_jobs < 1 and n_jobs != -1:
+        raise InputError(f"n_jobs is {n_jobs}. Give a number of threads, or -1 for one on each core.")
+    n_threads = min(n_items, (os.cpu_count() or 1) if n_jobs == -1 else n_jobs)
+    if n_threads == 1:
+        yield from map(work, range(n_items))
+    else:
+        with ThreadPoolExecutor(n_threads) as pool:
+            yield from pool.map(work, range(n_items))
+
+
+def _carriers(x: Array, sfreq: float, recipe: Recipe) -> Iterator[_Carrier]:
+    modes = decompose(x, sfreq, recipe, slowest=LOWEST_HZ)
+    ceilings = np.r_[np.inf, modes.masks]
+    for mode, ceiling in zip(modes.imfs, ceilings, strict=False):
+        thin = max(1, int(modes.sfreq / (ENVELOPE_SAMPLES_PER_CYCLE * ceiling)))
+        rate = modes.sfreq / thin
+        frequency, amplitude = direct_quadrature(np.ascontiguousarray(mode[None, ::thin]))
+        yield _Carrier(frequency[0] * rate, amplitude[0], rate)
+
+
+def _unmodulated(carrier: _Carrier) -> tuple[Array, Array, Array]:
+    nothing = np.empty((0, len(carrier.amplitude)))
+    return nothing, nothing, carrier.amplitude
+
+
+def _modulations(carrier: _Carrier, recipe: Recipe) -> tuple[Array, Array, Array]:
+    """The frequency (Hz) and amplitude of each mode of a carrier's envelope, and its trend."""
+    modes = decompose(carrier.amplitude, carrier.sfreq, recipe, slowest=LOWEST_HZ, upsample=False)
+    frequency, amplitude = direct_quadrature(modes.imfs)
+    return frequency * carrier.sfreq, amplitude, modes.residue

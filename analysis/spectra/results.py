@@ -1,0 +1,169 @@
+"""The spectra, as results to read and draw. Power is squared amplitude, in the square of the signal's unit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from analysis.errors import InputError
+from analysis.spectra import drawing
+from analysis.spectra.bins import window_edges
+from analysis.types import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Band = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class HoloSpectrum:
+    """Time means of squared amplitude, by carrier and by the frequency that modulates it.
+
+    carrier_freqs, am_freqs: the bins' centres in hertz.
+    power: [..., am, carrier], of the modulations.
+    unmodulated: [..., carrier], of the carriers' steady part. A unit sine sums to 1.
+    """
+
+    carrier_freqs: Array
+    am_freqs: Array
+    power: Array
+    unmodulated: Array
+
+    def channel(self, index: int) -> HoloSpectrum:
+        """The spectrum of one of many channels."""
+        _need_channels(self.power, 2)
+        return replace(self, power=self.power[index], unmodulated=self.unmodulated[index])
+
+    def smoothed(self) -> HoloSpectrum:
+        """Blurred as Juan et al. show it: twice, by a 3 x 3 Gaussian of 0.6 bins. Sums are kept."""
+        return replace(self, power=_blur(self.power, (-2, -1)), unmodulated=_blur(self.unmodulated, (-1,)))
+
+    def peak(self) -> tuple[float, float] | None:
+        """(carrier, modulation) in hertz where the smoothed power, averaged over channels, is greatest.
+
+        None if nothing is modulated. Noise has a peak too: this is a description, not a test.
+        """
+        power = _channel_mean(self.smoothed().power, 2)
+        if not power.any():
+            return None
+        am, carrier = np.unravel_index(power.argmax(), power.shape)
+        return float(self.carrier_freqs[carrier]), float(self.am_freqs[am])
+
+    def region(self, *, carrier: Band, am: Band | None = None) -> Array:
+        """Each channel's power in the bins centred within these bands (Hz); without `am`, its unmodulated power."""
+        rows = self.unmodulated if am is None else self.power[..., _within(self.am_freqs, am), :].sum(axis=-2)
+        return rows[..., _within(self.carrier_freqs, carrier)].sum(axis=-1)
+
+    def depth(self, *, carrier: Band, am: Band = (0.0, np.inf)) -> Array:
+        """Each channel's modulation depth, the root of modulated over unmodulated power; NaN without a carrier."""
+        steady = self.region(carrier=carrier)
+        return np.sqrt(self.region(carrier=carrier, am=am) / np.where(steady > 0, steady, np.nan))
+
+    def plot(self, ax: Axes | None = None, vmax: float | None = None, *, label: str | None = "Power") -> Axes:
+        """Draw the smoothed spectrum, averaged over channels, with the unmodulated power as its bottom row.
+
+        `vmax` is the power at the top of the colour bar, and `label` the bar's label; None leaves the bar out.
+        """
+        smooth = self.smoothed()
+        power, unmodulated = _channel_mean(smooth.power, 2), _channel_mean(smooth.unmodulated, 1)
+        return drawing.draw_holo(ax, self.carrier_freqs, self.am_freqs, power, unmodulated, vmax, label)
+
+
+@dataclass(frozen=True, eq=False)
+class HoloSeries:
+    """The Holo-Hilbert spectrum in three dimensions: a `HoloSpectrum` for each of a run of equal frames.
+
+    times: the frames' centres, in seconds from the first sample.
+    power: [..., am, carrier, time]. unmodulated: [..., carrier, time].
+    """
+
+    carrier_freqs: Array
+    am_freqs: Array
+    times: Array
+    power: Array
+    unmodulated: Array
+
+    def channel(self, index: int) -> HoloSeries:
+        """The spectra of one of many channels."""
+        _need_channels(self.power, 3)
+        return replace(self, power=self.power[index], unmodulated=self.unmodulated[index])
+
+    def at(self, time: float) -> HoloSpectrum:
+        """The frame that holds `time` (s)."""
+        edges = _frame_edges(self.times)
+        if not 0 <= time <= edges[-1] * (1 + 1e-9):
+            raise InputError(f"There is no spectrum at {time:g} s. Give a time from 0 to {edges[-1]:g} s.")
+        frame = np.abs(self.times - time).argmin()
+        return HoloSpectrum(self.carrier_freqs, self.am_freqs, self.power[..., frame], self.unmodulated[..., frame])
+
+    def marginal(self, window: Band | None = None) -> HoloSpectrum:
+        """The mean over time, or over `window` = (start, stop) in seconds."""
+        edges = _frame_edges(self.times)
+        start, stop = window_edges(window, len(self.times), len(self.times) / edges[-1])
+        weights = np.diff(edges.clip(start, stop)) / (stop - start)
+        return HoloSpectrum(self.carrier_freqs, self.am_freqs, self.power @ weights, self.unmodulated @ weights)
+
+    def region(self, *, carrier: Band, am: Band | None = None) -> Array:
+        """`HoloSpectrum.region` of every frame: [..., time]."""
+        rows = self.unmodulated if am is None else self.power[..., _within(self.am_freqs, am), :, :].sum(axis=-3)
+        return rows[..., _within(self.carrier_freqs, carrier), :].sum(axis=-2)
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        vmax: float | None = None,
+        *,
+        carrier: Band = (0.0, np.inf),
+        label: str | None = "Power",
+    ) -> Axes:
+        """Draw the modulation of the carriers within a band (Hz) over time, smoothed and averaged over channels."""
+        power = _channel_mean(self.power[..., _within(self.carrier_freqs, carrier), :].sum(axis=-2), 2)
+        edges = _frame_edges(self.times)
+        return drawing.draw_over_time(ax, edges, self.am_freqs, _blur(power, (0, 1)), "Modulation (Hz)", vmax, label)
+
+
+@dataclass(frozen=True, eq=False)
+class HilbertSpectrum:
+    """The Hilbert-Huang spectrum: `power`[..., frequency, time], at bin centres `freqs` (Hz) and `times` (s)."""
+
+    freqs: Array
+    times: Array
+    power: Array
+
+    def plot(self, ax: Axes | None = None, vmax: float | None = None, *, label: str | None = "Power") -> Axes:
+        """Draw the spectrum, smoothed and averaged over channels."""
+        power = _blur(_channel_mean(self.power, 2), (0, 1))
+        return drawing.draw_over_time(ax, _frame_edges(self.times), self.freqs, power, "Frequency (Hz)", vmax, label)
+
+
+def _blur(power: Array, axes: tuple[int, ...]) -> Array:
+    for _ in range(2):
+        power = gaussian_filter(power, 0.6, radius=1, axes=axes)
+    return power
+
+
+def _channel_mean(power: Array, ndim: int) -> Array:
+    return power.mean(axis=tuple(range(power.ndim - ndim)))
+
+
+def _need_channels(power: Array, ndim: int) -> None:
+    if power.ndim == ndim:
+        raise InputError("This spectrum is of a single signal, so it has no channels to choose from. Use it as it is.")
+
+
+def _frame_edges(times: Array) -> Array:
+    return 2 * times[0] * np.arange(len(times) + 1)
+
+
+def _within(freqs: Array, band: Band) -> slice:
+    inside = np.flatnonzero((freqs >= band[0]) & (freqs <= band[1]))
+    if not inside.size:
+        raise InputError(
+            f"No bin is centred between {band[0]:g} and {band[1]:g} Hz. Give (low, high), at least an eighth "
+            f"of an octave apart and within {freqs[0]:.2g} to {freqs[-1]:.0f} Hz."
+        )
+    return slice(inside[0], inside[-1] + 1)
