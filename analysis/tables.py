@@ -19,7 +19,7 @@ from analysis.text import read_text
 if TYPE_CHECKING:
     from analysis.types import Array
 
-MAX_BYTES = 2_000_000_000
+MAX_TABLE_BYTES = 2_000_000_000
 MAX_COLUMNS = 4096
 
 _HEAD = 200  # rows that are looked at to work out the layout
@@ -153,7 +153,7 @@ class Table:
 def read_table(path: Path | str) -> Table:
     """Read a table, whatever its encoding and delimiter. Titles, comments and empty rows are passed over."""
     path = Path(path)
-    return parse_table(read_text(path, max_bytes=MAX_BYTES).split("\n"), path)
+    return parse_table(read_text(path, max_bytes=MAX_TABLE_BYTES).split("\n"), path)
 
 
 def parse_table(lines: Sequence[str], path: Path, *, first_line: int = 1) -> Table:

@@ -1,0 +1,5 @@
+"""Recordings from any lab, as MNE objects in volts with their events as annotations."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,140 @@
+"""Events kept in a file of their own: a table, BIDS's `events.tsv`, or MNE's events and annotations."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import mne
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.io.columns import read_seconds, split_unit
+from analysis.io.events import Event, event_code, is_span
+from analysis.io.limits import MAX_EVENTS
+from analysis.io.source import Source
+from analysis.tables import Table, parse_table
+from analysis.text import check_file, read_text
+from analysis.types import Array
+
+_MAX_BYTES = 100_000_000
+_ENDINGS = ("events.tsv", "events.csv", "events.txt", "eve.fif", "eve.txt", "annot.fif")
+_ONSET = ("onset", "onsets", "time", "timestamp", "timestamps", "start", "start time", "onset time", "seconds")
+_SAMPLE = ("sample", "samples", "sample index")
+_CODE = ("value", "code", "event code", "event id", "trigger", "marker", "trial type", "event", "condition", "label")
+_CODE += ("description", "type", "id", "name")
+
+
+def events_beside(path: Path) -> Path | None:
+    """The events file named after a recording: `run-eve.fif` for `run_raw.fif`, `run_events.tsv` for `run_eeg.edf`."""
+    stem = Path(path.name.lower().removesuffix(".gz")).stem
+    bases = {stem, re.sub(r"[-_](raw|eeg)$", "", stem)}
+    names = {f"{base}.eve" for base in bases} | {b + mark + end for b in bases for mark in "-_." for end in _ENDINGS}
+    found = sorted(other for other in path.parent.iterdir() if other.name.lower() in names)
+    if len(found) > 1:
+        raise InputError(f"{path} has several events files: {', '.join(f.name for f in found)}. Choose with --events.")
+    return found[0] if found else None
+
+
+def read_events(path: Path, source: Source) -> list[Event]:
+    """The events in a file, placed on the samples of `source`."""
+    check_file(path, max_bytes=_MAX_BYTES)
+    if path.name.lower().endswith((".fif", ".fif.gz")):
+        events = _from_fif(path, source.raw)
+    else:
+        events = _from_table(parse_table(read_text(path, max_bytes=_MAX_BYTES).split("\n"), path), source)
+    n_inside = sum(0 <= event.sample < source.raw.n_times for event in events)
+    if 2 * n_inside < len(events):
+        raise InputError(
+            f"{path}: {len(events) - n_inside} of its {len(events)} events fall outside the recording. Onsets are "
+            'seconds from the first sample; for other units, name the column "onset (ms)" or "sample".'
+        )
+    return events
+
+
+def _from_fif(path: Path, raw: mne.io.BaseRaw) -> list[Event]:
+    try:
+        if "annot" not in path.name.lower():
+            rows = mne.read_events(path, verbose="error")
+            return [Event(float(sample - raw.first_samp), str(code)) for sample, _, code in rows]
+        with mne.use_log_level("error"):
+            found = mne.read_annotations(path)
+    except Exception as error:  # MNE raises whatever its parsing runs into
+        raise InputError(
+            f"{path} cannot be read as MNE's events ({error}). Check that it is the right file."
+        ) from error
+    start = raw.first_time
+    if found.orig_time and raw.info["meas_date"]:
+        start -= (found.orig_time - raw.info["meas_date"]).total_seconds()
+    sfreq = raw.info["sfreq"]
+    samples = np.rint((found.onset - start) * sfreq)
+    return list(map(Event, samples.tolist(), map(event_code, found.description), found.duration * sfreq))
+
+
+def _from_table(table: Table, source: Source) -> list[Event]:
+    if len(table.rows) > MAX_EVENTS:
+        raise InputError(f"{table.path} has more events than the limit of {MAX_EVENTS:,}. Is it a recording?")
+    if not table.rows:
+        return []
+    if not table.header:
+        return _from_bare_table(table, source)
+    names = [re.sub(r"[\W_]+", " ", split_unit(title)[0].casefold()).strip() for title in table.header]
+    if (onset := next((name for name in _ONSET if name in names), None)) is not None:
+        table.find(onset)  # refuses twins
+        samples = _place(read_seconds(table, names.index(onset)), source, by_clock=onset.startswith("time"))
+    elif (column := table.find(*_SAMPLE)) is not None:
+        samples = _whole_numbers(table, column)
+    else:
+        raise InputError(f'{table.path} needs a column "onset" (seconds) or "sample". It has: {", ".join(names)}.')
+    duration = names.index("duration") if "duration" in names else None
+    codes = _codes(table)
+    lengths = np.zeros(len(codes))
+    if duration is not None and any(map(is_span, codes)):
+        lengths = np.nan_to_num(table.numbers(duration)).clip(0, 1e9) * source.raw.info["sfreq"]
+    return list(map(Event, samples.tolist(), codes, lengths.tolist()))
+
+
+def _codes(table: Table) -> list[str]:
+    """For each row, the first of the code columns that is filled; but a span marked bad in any of them stays so."""
+    columns = [table.column(index) for name in _CODE if (index := table.find(name)) is not None]
+    if not columns:
+        raise InputError(f'{table.path} needs a column "code". It has: {", ".join(table.header)}.')
+    codes = []
+    for line, cells in zip(table.lines, zip(*columns, strict=True), strict=True):
+        filled = [event_code(cell) for cell in cells if cell.lower() not in ("", "n/a")]
+        if not any(cells):
+            raise InputError(f"{table.path}, line {line}: the event has no code. Fill it in, or remove the row.")
+        spans = [code for code in filled if re.match(r"(bad|edge)([\W_]|$)", code, re.IGNORECASE)]
+        codes.append((spans or filled or ["n/a"])[0])
+    return codes
+
+
+def _from_bare_table(table: Table, source: Source) -> list[Event]:
+    """Without a header: seconds and code, or MNE's sample, (seconds,) previous value and code."""
+    if table.n_columns == 2:
+        samples = _place(read_seconds(table, 0), source, by_clock=False)
+    elif table.n_columns in (3, 4) and re.search(r"(\.eve|eve\.txt|eve\.lst)$", table.path.name.lower()):
+        samples = _whole_numbers(table, 0) - source.raw.first_samp
+    else:
+        raise InputError(f'{table.path} has no header. Add one that names the columns "onset" (seconds) and "code".')
+    events = map(Event, samples.tolist(), map(event_code, table.column(-1)))
+    return [event for event in events if event.code != "0" or table.n_columns == 2]
+
+
+def _whole_numbers(table: Table, column: int) -> Array:
+    samples = table.numbers(column)
+    if len(wrong := np.flatnonzero(samples != np.rint(samples))):
+        line = table.lines[wrong[0]]
+        raise InputError(
+            f'{table.path}, line {line}: a sample is a whole number. For seconds, name the column "onset".'
+        )
+    return samples
+
+
+def _place(seconds: Array, source: Source, *, by_clock: bool) -> Array:
+    """The samples at some seconds from the start, or `by_clock` of the recording's own stamps if they lie on it."""
+    if source.timeline is None:
+        return np.rint(seconds * source.raw.info["sfreq"])
+    start = source.timeline.times[0]
+    on_clock = by_clock and np.median(seconds) >= start
+    return source.timeline.locate(seconds if on_clock else seconds + start)
