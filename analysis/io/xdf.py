@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.io import xdf_chunks
+from analysis.io.clocks import synchronize
 from analysis.io.limits import MAX_BYTES, MAX_CHANNELS, MAX_NESTING
-from analysis.io.timestamps import Timeline, dejitter, synchronize
+from analysis.io.timestamps import Timeline, dejitter
 from analysis.io.xdf_chunks import Chunk, DamagedChunkError, Tag
 from analysis.text import check_file
 from analysis.types import Array
