@@ -1,0 +1,200 @@
+"""Power-power coupling (Thammasan and Miyakoshi 2020): do two frequencies of a signal wax and wane together?"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.stats import rankdata
+
+from analysis.errors import InputError
+from analysis.types import Array, Progress, silent
+
+from .outliers import typical_windows
+from .significance import false_discovery_rates, permutation_p, unit_rows
+from .spectrogram import FMAX, frequency_grid, leakage, spectrogram, unbroken_stretches
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Method: TypeAlias = Literal["pearson", "spearman"]
+
+MIN_SEPARATION = 2.0
+"""Frequencies closer than this, in hertz, share their power through the 1 s window."""
+
+MIN_WINDOWS = 20
+
+
+@dataclass(frozen=True)
+class PowerCoupling:
+    """The coupling of one signal, or of several along a leading axis; `coupling[k]` is then that of signal k.
+
+    Attributes:
+        freqs: `[freq]`, in hertz.
+        r: `[..., freq, freq]`, the correlation of power across the kept windows.
+        power: `[..., freq, window]`, in the square of the signal's unit per hertz.
+        times: `[window]`, the windows' centres in seconds; epochs are laid end to end.
+        kept: `[..., window]`, False for the outliers that were left out.
+        method: "pearson" or "spearman".
+        p: Like `r`, two-sided and uncorrected; NaN for frequencies under 2 Hz apart. None without surrogates.
+        p_corrected: `p`, adjusted for the false discovery rate over all signals and pairs of the same call.
+        alpha: The false discovery rate that `significant` allows.
+    """
+
+    freqs: Array
+    r: Array
+    power: Array
+    times: Array
+    kept: NDArray[np.bool_]
+    method: Method
+    p: Array | None = None
+    p_corrected: Array | None = None
+    alpha: float = 0.05
+
+    def __getitem__(self, index: int) -> PowerCoupling:
+        if self.r.ndim == 2:
+            raise TypeError("This is already the coupling of one signal.")
+        arrays = {name: getattr(self, name) for name in ("r", "power", "kept", "p", "p_corrected")}
+        return replace(self, **{name: array[index] for name, array in arrays.items() if array is not None})
+
+    @property
+    def significant(self) -> NDArray[np.bool_] | None:
+        """Which cells of `r` are coupled, at the false discovery rate `alpha`. None without surrogates."""
+        return None if self.p_corrected is None else self.p_corrected <= self.alpha
+
+    @property
+    def spectrum(self) -> Array:
+        """`[..., freq]`, the mean power of the kept windows."""
+        return self.power.mean(axis=-1, where=self.kept[..., None, :])
+
+    @property
+    def spectrum_sd(self) -> Array:
+        """`[..., freq]`, the standard deviation of power across the kept windows."""
+        return self.power.std(axis=-1, where=self.kept[..., None, :])
+
+    def nearest(self, hz: float) -> int:
+        """The index of the frequency closest to `hz`."""
+        if not self.freqs[0] - 0.5 <= hz <= self.freqs[-1] + 0.5:
+            raise InputError(f"{hz:g} Hz was not analysed. Choose from {self.freqs[0]:g} to {self.freqs[-1]:g} Hz.")
+        return int(np.argmin(np.abs(self.freqs - hz)))
+
+    def series(self, hz: float) -> Array:
+        """The power at `hz` in the kept windows, at `times[kept]`, as z-scores: what `r` correlates, or ranks."""
+        self._require_one_signal()
+        power = self.power[self.nearest(hz), self.kept]
+        return (power - power.mean()) / power.std()
+
+    def plot(self, ax: Axes | None = None, *, masked: bool = False) -> Axes:
+        """Draw the matrix. With `masked`, the cells that are not significant are grey."""
+        from .plots import draw_coupling
+
+        self._require_one_signal()
+        if masked and self.p is None:
+            raise InputError("There is no significance to mask by. Call power_coupling with n_surrogates=5000.")
+        return draw_coupling(self, ax, masked=masked)
+
+    def _require_one_signal(self) -> None:
+        if self.r.ndim > 2:
+            raise InputError(f"This is the coupling of {len(self.r)} signals. Choose one first, as in coupling[0].")
+
+
+def power_coupling(
+    x: ArrayLike,
+    sfreq: float,
+    *,
+    method: Method = "pearson",
+    trim: float | None = None,
+    fmax: float = FMAX,
+    breaks: Sequence[float] = (),
+    n_surrogates: int = 0,
+    alpha: float = 0.05,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> PowerCoupling:
+    """Correlate the power at each pair of 100 frequencies across 1 s windows (the paper's Equation 1).
+
+    Args:
+        x: `[time]`, `[signal, time]` or `[epoch, signal, time]`, without slow drift. No window spans two epochs,
+            or a sample that is NaN in any signal.
+        sfreq: The sampling rate, in hertz.
+        method: "pearson" correlates power, and "spearman" its ranks.
+        trim: The share of windows left out as outliers. By default 0.2 for Pearson and 0 for Spearman.
+        fmax: The highest frequency, in hertz.
+        breaks: Times at which the data is discontinuous, in seconds. No window spans one.
+        n_surrogates: Shuffles of the windows, for `p` and `significant`. The paper uses 5000.
+        alpha: The false discovery rate. The paper uses 0.05 or 0.01.
+        seed: For the shuffles.
+        progress: Told of each signal that is tested.
+    """
+    x = np.asarray(x, dtype=np.float64)
+    trim = (0.2 if method == "pearson" else 0.0) if trim is None else trim
+    check_options(method, n_surrogates, alpha)
+    if not 0 <= trim <= 0.5:
+        raise InputError(f"trim is {trim:g}. Give a share of the windows from 0 to 0.5.")
+    if not 1 + MIN_SEPARATION < fmax < sfreq / 2 < np.inf:
+        raise InputError(
+            f"Frequencies up to {fmax:g} Hz cannot be analysed at a sampling rate of {sfreq:g} Hz. "
+            f"Set fmax above {1 + MIN_SEPARATION:g} Hz and below half the rate."
+        )
+    freqs = frequency_grid(fmax)
+    power, times = _window_power(x, sfreq, freqs, breaks)
+    r, p = np.empty((2, len(power), len(freqs), len(freqs)))
+    kept = np.empty((len(power), len(times)), dtype=bool)
+    leaked, rng = leakage(sfreq, freqs), np.random.default_rng(seed)
+    for index, each in enumerate(power):
+        kept[index], trimmed = typical_windows(each, trim=trim)
+        series = each[:, kept[index]]
+        rows = unit_rows(rankdata(series, axis=1) if method == "spearman" else series)
+        r[index] = np.clip(rows @ rows.T, -1, 1)
+        if n_surrogates:
+            progress("Testing coupling against surrogates", index, len(power))
+            # Leakage raises r and trimming lowers it, in any noise. Only what lies beyond them is evidence.
+            excess = np.abs(r[index] - np.clip(r[index], -trimmed, leaked))
+            p[index] = permutation_p(rows, excess, n_surrogates=n_surrogates, rng=rng)
+    coupling = PowerCoupling(freqs, r, power, times, kept, method, alpha=alpha)
+    if n_surrogates:
+        p[:, ~separated(freqs)] = np.nan
+        coupling = replace(coupling, p=p, p_corrected=false_discovery_rates(p))
+    return coupling[0] if x.ndim == 1 else coupling
+
+
+def check_options(method: str, n_surrogates: int, alpha: float) -> None:
+    """Refuse options of the test that make no sense."""
+    if method not in ("pearson", "spearman"):
+        raise InputError(f'There is no method "{method}". Choose "pearson" or "spearman".')
+    if n_surrogates != 0 and n_surrogates < 100:
+        raise InputError(f"{n_surrogates} surrogates are too few. Give 100 or more, or 0 for no test.")
+    if not 0 < alpha < 1:
+        raise InputError(f"The false discovery rate is {alpha:g}. Give one between 0 and 1, such as 0.05 or 0.01.")
+
+
+def separated(freqs: Array) -> NDArray[np.bool_]:
+    """Which cells `[freq, freq]` join two frequencies that the window can tell apart."""
+    return np.abs(np.subtract.outer(freqs, freqs)) >= MIN_SEPARATION
+
+
+def _window_power(x: Array, sfreq: float, freqs: Array, breaks: Sequence[float]) -> tuple[Array, Array]:
+    if not 1 <= x.ndim <= 3 or x.size == 0:
+        raise InputError(f"The data has shape {x.shape}. Give [time], [signal, time] or [epoch, signal, time].")
+    signals = np.hstack(list(x)) if x.ndim == 3 else np.atleast_2d(x)
+    duration = signals.shape[1] / sfreq
+    if outside := [time for time in breaks if not 0 <= time <= duration]:
+        raise InputError(f"A break at {outside[0]:g} s lies outside the {duration:g} s of data. Give it in seconds.")
+    cuts = [*range(0, signals.shape[1], x.shape[-1]), *(round(time * sfreq) for time in breaks)]
+    stretches = unbroken_stretches(np.isfinite(signals).all(axis=0), cuts)
+    power, times = spectrogram(signals, sfreq, freqs=freqs, stretches=stretches)
+    if len(times) < MIN_WINDOWS:
+        raise InputError(
+            f"The data holds {len(times)} unbroken windows of 1 s, and a correlation needs {MIN_WINDOWS}. "
+            "Give a longer recording, with time on the last axis."
+        )
+    steady = (power.std(axis=2) <= 1e-9 * power.mean(axis=2)).any(axis=1)
+    if steady.any():
+        raise InputError(
+            f"The power of signal {np.argmax(steady)} never changes, so it has no correlation. "
+            "Leave out flat channels, and add noise to a test tone."
+        )
+    return power, times

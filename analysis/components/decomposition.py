@@ -1,0 +1,108 @@
+"""From a participant's recordings to components, each with everything that helps to judge it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import mne
+
+from analysis.types import Array, Progress, silent
+
+from .coupling import Method, PowerCoupling, check_options, power_coupling
+from .dipoles import Dipole, fit_dipoles
+from .ica import unmix
+from .iclabel import ModelLabel, model_labels
+from .suggestion import Suggestion
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Component:
+    """One independent component.
+
+    Attributes:
+        index: Its number, from 0 in order of variance, as `remove_components` takes it.
+        map: Its pattern over the channels of `info`: average-referenced, with an RMS of 1.
+        info: The channels that were decomposed.
+        variance_share: Its share of the variance of all components.
+        coupling: Its power-power coupling. Power is in µV²/Hz, as the mean over the scalp.
+        suggestion: Brain, eye or muscle, by the matrix of the paper's method alone.
+        dipole: Its equivalent dipole; None unless 12 or more electrodes have a position.
+        iclabel: The ICLabel network's class for it; None likewise.
+    """
+
+    index: int
+    map: Array
+    info: mne.Info
+    variance_share: float
+    coupling: PowerCoupling
+    suggestion: Suggestion
+    dipole: Dipole | None
+    iclabel: ModelLabel | None
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the scalp map, or a bar for each channel if their positions are not known."""
+        from .plots import draw_map
+
+        return draw_map(self, ax)
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """The components of one participant.
+
+    `duration` is the seconds of EEG that were used. If the ICA has not `converged`, its weak components are unsure.
+    """
+
+    components: tuple[Component, ...]
+    channels: tuple[str, ...]
+    sfreq: float
+    duration: float
+    converged: bool
+    seed: int
+    n_surrogates: int
+
+
+def decompose(
+    recordings: Sequence[mne.io.BaseRaw],
+    *,
+    method: Method = "pearson",
+    n_surrogates: int = 5000,
+    alpha: float = 0.05,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Decomposition:
+    """Fit one ICA to a participant's recordings, and describe each component.
+
+    Bad, flat and empty channels, and stretches annotated `BAD`, are left out. `method`, `n_surrogates` and `alpha`
+    are those of `power_coupling`; the false discovery rate holds over all components. The numbering depends only on
+    the recordings and the `seed`.
+    """
+    check_options(method, n_surrogates, alpha)
+    unmixing = unmix(recordings, seed=seed, progress=progress)
+    prepared, sources = unmixing.prepared, 1e6 * unmixing.sources()
+    scalp, sfreq = prepared.scalp, prepared.scalp["sfreq"]
+    progress("Fitting dipoles", 0, 1)
+    dipoles = fit_dipoles(unmixing.maps, scalp) if prepared.covers_the_head else [None] * len(sources)
+    progress("Running ICLabel", 0, 1)
+    labels, suggestions, shares = model_labels(unmixing), unmixing.suggestions(), unmixing.variance_shares()
+    coupling = power_coupling(
+        sources,
+        sfreq,
+        method=method,
+        breaks=prepared.breaks,
+        n_surrogates=n_surrogates,
+        alpha=alpha,
+        seed=seed,
+        progress=progress,
+    )
+    components = tuple(
+        Component(k, unmixing.maps[k], scalp, float(shares[k]), coupling[k], suggestions[k], dipoles[k], labels[k])
+        for k in range(len(sources))
+    )
+    duration = sources.shape[1] / sfreq
+    return Decomposition(components, tuple(scalp.ch_names), sfreq, duration, unmixing.converged, seed, n_surrogates)
