@@ -82,7 +82,8 @@ class SessionLog:
 class Dataset:
     """Recordings to pool, in volts, with events as annotations and stretches without data annotated `BAD_...`.
 
-    From a session, only trials with good light are annotated. `inputs` are the files that were read.
+    From a session, only trials with good light are annotated. `inputs` are the files that were read, and
+    `warnings` what their readers noticed.
     """
 
     participant: str
@@ -91,3 +92,4 @@ class Dataset:
     inputs: tuple[Path, ...] = ()
     simulated: bool = False
     logs: tuple[SessionLog, ...] = ()
+    warnings: tuple[str, ...] = ()
