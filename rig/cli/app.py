@@ -6,7 +6,9 @@ import sys
 
 import typer
 
+from analysis.errors import InputError, MissingExtraError
 from rig.cli import commands
+from rig.errors import RigError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -22,10 +24,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(args: list[str] | None = None) -> None:
     """Run a command. The exit status is 0 when done, 2 for bad input and 1 for anything else."""
-    from analysis.errors import InputError, MissingExtraError
-
     try:
         app(args, prog_name="rig")
-    except (InputError, MissingExtraError, OSError) as error:
+    except (InputError, MissingExtraError, RigError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,69 @@
+from __future__ import annotations
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rig.cli.rig_options import DryRun, ProfileOption, profile_name
+from rig.signals import interrupt_on_signals
+
+if TYPE_CHECKING:
+    from rig.session.calibrate import Calibrator, Readings
+
+
+def calibrate(
+    profile: ProfileOption = None,
+    readings: Annotated[
+        Path | None,
+        typer.Option(metavar="CSV", help="Photometer readings, in columns eye, volts, luminance; else you type them."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the calibration here, with a copy of the profile.")
+    ] = None,
+    dry_run: DryRun = False,
+    yes: Annotated[bool, typer.Option("--yes", help="Confirm that nobody is looking into the tubes.")] = False,
+) -> None:
+    """Measure each LED's luminance against its voltage, and have the profile use the result."""
+    from rig.config import load_profile
+    from rig.session.calibrate import Calibrator, profile_to_write, read_readings, save_calibration
+
+    name = profile_name(profile, dry_run=dry_run)
+    photometer = read_readings(readings) if readings else None
+    calibrator = Calibrator(load_profile(name, calibrated=False), dry_run=dry_run, stop=threading.Event())
+    target = profile_to_write(name, out, simulated=calibrator.simulated)
+    with interrupt_on_signals(), calibrator:
+        if not (calibrator.simulated or yes):
+            typer.confirm("The LEDs will go to full power, past the luminance limit. Is nobody looking?", abort=True)
+        photometer = photometer or (calibrator.simulated_readings() if calibrator.simulated else _ask(calibrator))
+        calibration = calibrator.calibrate(photometer, announce=lambda eye: typer.echo(f"Sweeping the {eye} LED..."))
+    path = save_calibration(calibration, photometer, profile=name, target=target)
+    left, right = (curve.luminance[-1] for curve in calibration.eyes)
+    typer.echo(f"The {'SIMULATED ' * calibration.simulated}LEDs reach {left:.1f} (left) and {right:.1f} cd/m² (right).")
+    typer.echo(f'Saved {path} and {path.with_suffix(".png")}.\nUse it with: --profile "{target}"')
+
+
+def _ask(calibrator: Calibrator) -> Readings:
+    readings: dict[str, list[tuple[float, float]]] = {"left": [], "right": []}
+    with ThreadPoolExecutor(1) as pool:
+        for eye, taken in readings.items():
+            for volts in calibrator.reading_volts:
+                typed = threading.Event()
+                try:
+                    shining = pool.submit(calibrator.shine, eye, volts, until=typed)
+                    question = f"The {eye} LED is at {volts:g} V, for up to a minute. Its luminance in cd/m²"
+                    taken.append((volts, typer.prompt(question, value_proc=_number)))
+                finally:
+                    typed.set()
+                shining.result()
+    typer.confirm("Take the photometer away, and seal the tubes against room light. Ready?", default=True, abort=True)
+    return readings
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise typer.BadParameter("type a number, such as 21.4") from None

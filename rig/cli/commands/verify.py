@@ -1,0 +1,71 @@
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from analysis.errors import InputError
+from rig.cli.rig_options import PROTOCOL_HELP
+
+if TYPE_CHECKING:
+    from rig.light.survey import Survey
+
+
+def verify(
+    recording: Annotated[Path, typer.Argument(help="A photodiode recording: Biopac .acq, Biopac text, or CSV.")],
+    protocol: Annotated[str, typer.Option(metavar="P", help=PROTOCOL_HELP)] = "experiment1",
+    channel: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A photodiode's channel; by default all are tried.")
+    ] = None,
+    eye: Annotated[
+        Literal["left", "right"] | None, typer.Option(case_sensitive=False, help="By default, whichever matches.")
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="TSV", help="Save each trial's measurements.")] = None,
+) -> None:
+    """Verify light that was recorded apart from the DAQ. The exit status is 1 if a trial is bad."""
+    from analysis.channels import find_channel
+    from analysis.io.traces import read_traces
+    from analysis.tables import write_table
+    from rig.config import load_protocol
+    from rig.light.survey import survey_light
+    from rig.light.verify import MEASUREMENTS
+
+    if out and out.exists():
+        raise InputError(f"{out} exists already. Choose another name for the table.")
+    design, traces = load_protocol(protocol), read_traces(recording)
+    chosen = [traces[find_channel(name, [trace.name for trace in traces])] for name in channel or ()] or traces
+    surveys = [(trace.name, survey_light(trace.data, trace.sfreq, design, eye=eye)) for trace in chosen]
+    found = [(name, survey) for name, survey in surveys if survey]
+    if not found:
+        raise InputError(
+            f"No light of {design.name} was found in {recording} (channels: {', '.join(t.name for t in chosen)}). "
+            "Check --protocol, and that the photodiode faced the LED and was recorded without a high-pass filter."
+        )
+    for name, survey in surveys:
+        typer.echo(f"{name}: {_describe(survey, design.n_trials) if survey else 'no light of this protocol.'}")
+    typer.echo("Gains are relative to the median trial: this recording cannot show absolute luminance.")
+
+    trials = [(name, number, trial) for name, survey in found for number, trial in enumerate(survey.trials, 1)]
+    if out:
+        rows = (
+            [name, number, t.condition, round(t.onset, 4), "bad" if t.check.problem else "ok", t.check.problem]
+            + [round(getattr(t.check, key), 6) for key in MEASUREMENTS]
+            for name, number, t in trials
+        )
+        write_table(out, ("channel", "trial", "condition", "onset", "status", "problem", *MEASUREMENTS), rows)
+    if any(trial.check.problem for *_, trial in trials):
+        raise typer.Exit(1)
+
+
+def _describe(survey: Survey, n_planned: int) -> str:
+    bad = [(number, trial) for number, trial in enumerate(survey.trials, 1) if trial.check.problem]
+    good = Counter(trial.condition for trial in survey.trials if not trial.check.problem)
+    lines = [
+        f"{len(survey.trials)} trials found, {len(bad)} bad; the protocol plans {n_planned}, and a dead LED leaves "
+        f"none to find. The light runs {1e6 * survey.clock_error:+.0f} ppm by the recorder's clock.",
+        "  good: " + (", ".join(f"{name} ×{count}" for name, count in good.items()) or "none"),
+        *(f"  trial {n} at {t.onset:.2f} s ({t.condition or '?'}) is BAD: {t.check.problem}" for n, t in bad),
+    ]
+    return "\n".join(lines)

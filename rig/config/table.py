@@ -1,0 +1,79 @@
+"""The base of every TOML table, and validation errors put into an experimenter's words."""
+
+import difflib
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from analysis.errors import InputError
+
+FORMAT = 1
+
+Eye = Literal["left", "right"]
+EYES: tuple[Eye, Eye] = ("left", "right")
+
+Model = TypeVar("Model", bound=BaseModel)
+Choice = TypeVar("Choice")
+AnyCase = Annotated[Choice, BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)]
+
+
+class Table(BaseModel):
+    """A table that refuses unknown keys and cannot be changed."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+
+def validate(model: type[Model], data: Mapping[str, Any], source: str) -> Model:
+    """Build `model` from `data`, or raise an `InputError` with a line for each mistake, each naming `source`."""
+    version = data.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(
+            f"{source} is in format {version}, but this flicker-rig reads up to format {FORMAT}. Upgrade flicker-rig."
+        )
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        lines = [f"{source}{_place(e['loc'], data)}: {_complaint(e, model)}" for e in _causes(error.errors())]
+        raise InputError("\n".join(lines)) from error
+
+
+def _causes(errors: list[ErrorDetails]) -> list[ErrorDetails]:
+    """Drop the complaint that a list is too short where that only follows from mistakes in its items."""
+    parents = {e["loc"][:depth] for e in errors for depth in range(len(e["loc"]))}
+    return [e for e in errors if not (e["type"] == "too_short" and e["loc"] in parents)]
+
+
+def _place(location: tuple[int | str, ...], data: Mapping[str, Any]) -> str:
+    place = ""
+    match location:
+        case ("conditions", int(index), *rest):
+            entry = data["conditions"][index]
+            name = entry.get("name") if isinstance(entry, Mapping) else None
+            place = f', condition "{name}"' if name else f", condition {index + 1}"
+            location = tuple(rest)
+    key = ".".join(part for part in location if isinstance(part, str))
+    return f"{place}, {key}" if key else place
+
+
+def _complaint(error: ErrorDetails, model: type[BaseModel]) -> str:
+    match error["type"]:
+        case "extra_forbidden":
+            known = _keys_at(model, error["loc"][:-1])
+            close = difflib.get_close_matches(str(error["loc"][-1]), known, n=1)
+            remedy = f'Did you mean "{close[0]}"?' if close else f"Remove it; the keys here are {', '.join(known)}."
+            return f"unknown key. {remedy}"
+        case "missing":
+            return "this is required. Add it."
+        case "value_error":
+            return error["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    return f"{error['input']!r:.60} will not do. {error['msg'].replace('Input should', 'It should')}."
+
+
+def _keys_at(model: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
+    for part in location:
+        if isinstance(part, str) and part in model.model_fields:
+            kind = model.model_fields[part].annotation
+            model = next(t for t in (*get_args(kind), kind) if isinstance(t, type) and issubclass(t, BaseModel))
+    return list(model.model_fields)

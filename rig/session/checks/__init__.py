@@ -1,0 +1,72 @@
+"""Is the rig ready? Connects a bench's devices and tries each of them."""
+
+import shutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from analysis.errors import MissingExtraError
+from rig.errors import LedsMayBeLitError, RigError
+from rig.session.bench import Bench
+from rig.session.checks.eeg import check_eeg, check_trigger
+from rig.session.checks.light import check_calibration, check_light, check_rate
+from rig.session.events import Check, Status
+from rig.session.recording import photodiode_block
+
+
+def check_rig(bench: Bench) -> Iterator[Check]:
+    """The only light is one dim, steady pulse for each eye, which is below the thresholds for photosensitivity."""
+    profile = bench.profile
+    daq = _connect("DAQ", bench.connect_daq, lambda: f"{bench.daq.describe()} has every channel of the profile")
+    yield daq
+    calibration = check_calibration(bench.plan)
+    yield calibration
+    if daq.status == "pass":
+        yield check_rate(bench)
+        if calibration.status != "failure":
+            yield from check_light(bench)
+
+    trigger_can_be_sent = daq.status == "pass"
+    if profile.trigger.kind == "serial":
+        severity: Status = "warning" if bench.plan.simulated else "failure"
+        box = _connect("Trigger box", bench.connect_trigger_box, lambda: f"{profile.trigger.port} is open", severity)
+        trigger_can_be_sent &= box.status != "failure"
+        yield box
+    if profile.beep.kind == "soundcard":
+        yield _connect("Beep", bench.connect_sound_card, lambda: "the sound card is ready", "warning")
+
+    stream = _connect("EEG stream", bench.connect_eeg, lambda: f'one stream, "{bench.recorder.inlet.stream.name}"')
+    yield stream
+    if stream.status == "pass":
+        yield from (eeg := list(check_eeg(bench)))
+        if trigger_can_be_sent and eeg[0].status != "failure":
+            yield check_trigger(bench)
+        yield _check_disk(bench)
+
+
+def _connect(
+    name: str, connect: Callable[[], None], describe: Callable[[], str], severity: Status = "failure"
+) -> Check:
+    try:
+        connect()
+    except LedsMayBeLitError:
+        raise
+    except RigError as error:
+        return Check(name, severity, error.what, error.fix)
+    except MissingExtraError as error:
+        return Check(name, severity, "a library is missing", str(error))
+    return Check(name, "pass", describe())
+
+
+def _check_disk(bench: Bench) -> Check:
+    profile, recorder = bench.profile, bench.recorder
+    eeg = recorder.sfreq * (9 + recorder.recent(0)[0].itemsize * len(recorder.montage.labels))
+    photodiodes = 9 * profile.daq.sfreq / photodiode_block(profile)
+    needed = bench.plan.protocol.duration * (eeg + photodiodes)
+    folder = (bench.plan.folder or Path()).resolve()
+    free = shutil.disk_usage(next(path for path in (folder, *folder.parents) if path.exists())).free
+    message = f"{free / 1e9:.1f} GB free; the session needs about {needed / 1e9:.2f} GB"
+    if free > 3 * needed:  # pauses, breaks and repeated trials are recorded too
+        return Check("Disk space", "pass", message)
+    return Check(
+        "Disk space", "warning" if free > needed else "failure", message, "Free some space, or save elsewhere."
+    )

@@ -1,0 +1,78 @@
+"""Checks of the DAQ, the LEDs and the photodiodes."""
+
+import datetime
+from collections.abc import Iterator
+
+import numpy as np
+
+from analysis.types import Array
+from rig.config.table import EYES
+from rig.light import verify_light
+from rig.light.limits import calibration_of
+from rig.session.bench import Bench
+from rig.session.events import Check
+from rig.session.plan import Plan
+from rig.session.stimulus import Stimulus
+
+TEST_LUMINANCE = 10.0
+DARK, PULSE, MARGIN = 0.3, 0.2, 0.1
+
+
+def check_calibration(plan: Plan) -> Check:
+    calibration, fix = calibration_of(plan.profile), "Run `rig calibrate` with this profile."
+    if calibration.simulated:
+        if plan.simulated:
+            return Check("Calibration", "pass", "of the simulated LEDs, which do not age")
+        return Check("Calibration", "failure", "it is of the simulated LEDs, not of yours", fix)
+    age = (datetime.date.today() - calibration.date).days
+    if 0 <= age <= plan.profile.calibration_valid_days:
+        return Check("Calibration", "pass", f"from {calibration.date}, {age} days old")
+    return Check("Calibration", "warning", f"from {calibration.date}, {age} days old", fix)
+
+
+def check_rate(bench: Bench) -> Check:
+    wanted, actual = bench.profile.daq.sfreq, bench.daq.actual_sfreq()
+    if abs(actual / wanted - 1) < 2e-6:
+        return Check("DAQ rate", "pass", f"{actual:g} Hz")
+    return Check("DAQ rate", "failure", f"{actual:.3f} Hz, not {wanted:g}", "Set daq.sfreq to a rate the DAQ can make.")
+
+
+def check_light(bench: Bench) -> Iterator[Check]:
+    """A stretch of dark, then a pulse for the left eye, then one for the right."""
+    sfreq = bench.profile.daq.sfreq
+    dark, pulse, margin = (round(seconds * sfreq) for seconds in (DARK, PULSE, MARGIN))
+    turns = [slice(start, start + pulse + 2 * margin) for start in (dark, dark + pulse + 2 * margin)]
+    commanded = np.zeros((2, turns[1].stop))
+    for eye, turn, curve in zip(commanded, turns, calibration_of(bench.profile).eyes, strict=True):
+        eye[turn][margin:-margin] = min(TEST_LUMINANCE, bench.profile.luminance_limit, curve.luminance[-1])
+    volts = bench.present(Stimulus(commanded))
+    if volts is None:
+        return
+    measured = bench.luminance(volts)
+    yield _check_dark(measured[:, :dark], sfreq)
+    for own, turn in enumerate(turns):
+        yield _check_led(own, commanded[own, turn], measured[:, turn], sfreq)
+
+
+def _check_dark(measured: Array, sfreq: float) -> Check:
+    checks = [verify_light(np.zeros_like(eye), eye, sfreq) for eye in measured]
+    if problems := [f"{eye} eye, {check.problem}" for eye, check in zip(EYES, checks, strict=True) if check.problem]:
+        fix = "Dim the room and seal the tubes. If it persists in the dark, run `rig calibrate`."
+        return Check("Dark level", "failure", "; ".join(problems), fix)
+    return Check("Dark level", "pass", f"{max(abs(check.offset) for check in checks):.2f} cd/m², and no room light")
+
+
+def _check_led(own: int, commanded: Array, measured: Array, sfreq: float) -> Check:
+    name, other, lit = f"{EYES[own].title()} LED", 1 - own, commanded > 0
+    rise = np.abs(measured[:, lit].mean(axis=1) - measured[:, ~lit].mean(axis=1)) / commanded.max()
+    if rise[other] > max(0.1, rise[own]):
+        fix = "The eyes are swapped. Exchange the LED cables or the photodiode cables, whichever is wrong."
+        return Check(name, "failure", f"it lights the {EYES[other]} photodiode", fix)
+    if rise[other] > 0.02:
+        fix = "Seal the tubes from each other."
+        return Check(name, "failure", f"{rise[other]:.0%} of its light reaches the {EYES[other]} photodiode", fix)
+    check = verify_light(commanded, measured[own], sfreq)
+    if check.problem:
+        fix = "Check the cut-off switch, the power and the cables. If they are sound, run `rig calibrate`."
+        return Check(name, "failure", check.problem, fix)
+    return Check(name, "pass", f"lights its own photodiode, at {check.gain:.1%} of the calibrated level")

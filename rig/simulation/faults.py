@@ -1,0 +1,110 @@
+"""Things that go wrong on purpose, for tests and for training."""
+
+import errno
+import io
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from analysis.errors import InputError
+from analysis.types import Array
+from rig.devices.clock import Clock
+from rig.light.align import warp
+
+FAULTS = {
+    "dead-led": "the left LED gives no light",
+    "clipping": "the light cannot rise above 80% of its peak",
+    "gain-drift": "the light is 5% too dim",
+    "dropout": "the light goes out for 5 ms",
+    "wrong-rate": "the light runs 0.5% fast",
+    "stray-light": "a room lamp shines into the tubes",
+    "lost-trigger": "the trigger does not reach the amplifier",
+    "eeg-gap": "0.3 s of EEG is lost",
+    "eeg-dies": "the EEG stream ends",
+    "daq-unplugged": "the DAQ's cable is pulled while the light is on",
+    "disk-full": "the disk fills up",
+}
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One of `FAULTS`, spoiling one attempt; attempts are counted from 1."""
+
+    name: str
+    trial: int
+
+    def __post_init__(self) -> None:
+        if self.name not in FAULTS:
+            raise InputError(f'There is no fault "{self.name}". Choose from: {", ".join(FAULTS)}.')
+        if self.trial < 1:
+            raise InputError(f"The fault {self.name} needs a trial number of 1 or more.")
+
+    @classmethod
+    def parse(cls, text: str) -> "Fault":
+        name, _, trial = text.partition("@")
+        if not trial.strip().isdecimal():
+            raise InputError(f'Write a fault as NAME@TRIAL, such as dead-led@3, not "{text}".')
+        return cls(name.strip().lower(), int(trial))
+
+
+class Saboteur:
+    """Tells the simulated devices what is to go wrong, and from when."""
+
+    def __init__(self, faults: Iterable[Fault] = ()) -> None:
+        self._faults = tuple(faults)
+        self._active: set[str] = set()
+        self._times: dict[str, float] = {}
+
+    def begin_trial(self, trial: int, mid_light: float) -> None:
+        self._active = {fault.name for fault in self._faults if fault.trial == trial}
+        self._times |= dict.fromkeys(self._active, mid_light)
+
+    def spoils_this_trial(self, name: str) -> bool:
+        return name in self._active
+
+    def time_of(self, name: str) -> float:
+        """When a fault last struck or is about to; infinity if it is not due."""
+        return self._times.get(name, math.inf)
+
+    def spoil_light(self, light: Array, sfreq: float, *, mains: float) -> Array:
+        """The luminance[eye, time] that the tubes really show."""
+        if not self._active:
+            return light
+        light = light.copy()
+        brightest = light.max(axis=1, keepdims=True)
+        if "dead-led" in self._active:
+            light[0 if brightest[0] > 0 else 1] = 0
+        if "clipping" in self._active:
+            light = np.minimum(light, 0.8 * brightest)
+        if "gain-drift" in self._active:
+            light *= 0.95
+        if "dropout" in self._active:
+            bright = np.flatnonzero(light.sum(axis=0) >= 0.9 * light.sum(axis=0).max())
+            start = bright[bright.size // 2]
+            light[:, start : start + round(0.005 * sfreq)] = 0
+        if "wrong-rate" in self._active:
+            light = np.stack([warp(eye, origin=0, lag=0, rate_error=0.005) for eye in light])
+        if "stray-light" in self._active:
+            light += 2 * (1 + 0.15 * np.sin(2 * np.pi * 2 * mains * np.arange(light.shape[1]) / sfreq))
+        return light
+
+
+class FillingFile(io.FileIO):
+    """A new file on a disk that may fill up in the middle of a write."""
+
+    def __init__(self, path: Path, saboteur: Saboteur, clock: Clock) -> None:
+        super().__init__(path, "xb")
+        self._saboteur = saboteur
+        self._clock = clock
+        self._full = False
+
+    def write(self, data: Any, /) -> int:
+        if self._full:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        self._full = self._clock.now() >= self._saboteur.time_of("disk-full")
+        return super().write(data[: len(data) // 2] if self._full else data)

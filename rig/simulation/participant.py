@@ -1,0 +1,131 @@
+"""A participant who is told nothing, and sees only the light."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import signal
+
+from analysis.types import Array
+from rig.config.profile import SimulationSettings
+from rig.simulation.head import Head
+
+BLOCK = 4.0
+"""Seconds of background made at a time."""
+N_PATCHES = 24
+
+
+class _Filter:
+    """A filter along the last axis that remembers its state between calls."""
+
+    def __init__(self, sos: Array, *shape: int) -> None:
+        self._sos = sos
+        self._state = np.zeros((len(sos), *shape, 2))
+
+    def __call__(self, x: Array) -> Array:
+        y, self._state = signal.sosfilt(self._sos, x, zi=self._state)
+        return y
+
+
+def _unit_noise_filter(sos: Array, sfreq: float, *shape: int) -> _Filter:
+    """`sos`, scaled to turn white noise of variance 1 into noise of variance 1."""
+    energy = np.sum(signal.sosfilt(sos, signal.unit_impulse(round(10 * sfreq))) ** 2)
+    scaled = sos.copy()
+    scaled[0, :3] /= np.sqrt(energy)
+    return _Filter(scaled, *shape)
+
+
+class VisualSystem:
+    """Each eye compresses its light; the sum is filtered by a resonance, bent once more, and delayed."""
+
+    def __init__(self, sfreq: float, traits: np.random.Generator) -> None:
+        resonance, damping, forgetting = 2 * np.pi * traits.uniform(14, 18), 0.3, 2 * np.pi * 2.5
+        poles = [*np.roots([1, 2 * damping * resonance, resonance**2]), -forgetting]
+        self._cortex = _Filter(signal.zpk2sos(*signal.bilinear_zpk([0], poles, resonance**2, sfreq)))
+        self._scalp = _Filter(signal.butter(1, 1.0, "highpass", fs=sfreq, output="sos"))
+        self._in_transit = np.zeros(round(traits.uniform(0.06, 0.08) * sfreq))
+        self._microvolts = traits.uniform(11, 15)
+
+    def respond(self, light: Array) -> Array:
+        drive = self._cortex((light / (light + 40)).mean(axis=0))
+        signals = np.r_[self._in_transit, self._scalp(drive + 0.5 * drive**2)]
+        response, self._in_transit = np.split(signals, [light.shape[1]])
+        return self._microvolts * response
+
+
+class Background:
+    """All that has nothing to do with the light: 1/f noise, alpha, blinks, muscle, mains hum and electrode offsets."""
+
+    def __init__(
+        self, head: Head, sfreq: float, settings: SimulationSettings, traits: np.random.Generator, seed: int
+    ) -> None:
+        self._sfreq, self._settings, self._rng = sfreq, settings, np.random.default_rng(seed)
+        self._n_made = 0
+        self._ready = np.empty((0, head.n_channels))
+
+        pink = signal.bilinear_zpk(-2 * np.pi * np.array([1.6, 14]), -2 * np.pi * np.array([0.5, 5, 45]), 1, sfreq)
+        alpha = traits.uniform(9.3, 11)
+        self._pink = _unit_noise_filter(signal.zpk2sos(*pink), sfreq, N_PATCHES)
+        self._alpha = _unit_noise_filter(
+            signal.butter(2, [alpha - 0.7, alpha + 0.7], "bandpass", fs=sfreq, output="sos"), sfreq, 2
+        )
+        self._muscle = _unit_noise_filter(
+            signal.butter(2, min(25, sfreq / 4), "highpass", fs=sfreq, output="sos"), sfreq, 2
+        )
+
+        patches = np.array([head.patch(*traits.uniform(-1.1, 1.1, 2), 0.45) for _ in range(N_PATCHES)])
+        alpha_uv = traits.uniform(3, 5)
+        self._weights = np.vstack([
+            6.5 * patches / np.linalg.norm(patches, axis=0),
+            alpha_uv * head.patch(-0.3, -0.7, 0.4),
+            alpha_uv * head.patch(0.3, -0.7, 0.4),
+            8 * head.patch(-1.0, 0.15, 0.18),
+            8 * head.patch(1.0, 0.15, 0.18),
+            130 * (head.patch(-0.35, 1.05, 0.38) + head.patch(0.35, 1.05, 0.38) - 1.6 * head.patch(-0.35, 1.5, 0.15)),
+            traits.uniform(1, 4, head.n_channels),  # mains
+            traits.normal(0, 300, head.n_channels),  # offsets
+        ])  # fmt: skip
+
+    def take(self, n_samples: int) -> Array:
+        while len(self._ready) < n_samples:
+            self._ready = np.vstack([self._ready, self._block()])
+        taken, self._ready = np.split(self._ready, [n_samples])
+        return taken
+
+    def _block(self) -> Array:
+        n, rng = round(BLOCK * self._sfreq), self._rng
+        t = (self._n_made + np.arange(n)) / self._sfreq
+        self._n_made += n
+        tension = 0.15 + np.stack([self._bumps(n, per_minute=4, duration=1.0) for _ in range(2)])
+        sources = np.vstack([
+            self._pink(rng.standard_normal((N_PATCHES, n))),
+            self._alpha(rng.standard_normal((2, n))),
+            self._muscle(rng.standard_normal((2, n))) * tension,
+            self._bumps(n, per_minute=self._settings.blinks_per_minute, duration=0.35),
+            np.sin(2 * np.pi * self._settings.mains * t),
+            np.ones(n),
+        ])  # fmt: skip
+        eeg = sources.T @ self._weights
+        return eeg + 1.5 * rng.standard_normal(eeg.shape, dtype=np.float32)
+
+    def _bumps(self, n: int, *, per_minute: float, duration: float) -> Array:
+        bump = np.hanning(round(duration * self._sfreq))
+        series = np.zeros(n)
+        for start in self._rng.integers(n - bump.size, size=self._rng.poisson(per_minute * BLOCK / 60)):
+            series[start : start + bump.size] += self._rng.uniform(0.8, 1.3) * bump
+        return series
+
+
+class Participant:
+    """`person` decides the traits (latency, resonance, response size, alpha), and `seed` the noise."""
+
+    def __init__(
+        self, labels: Sequence[str], sfreq: float, settings: SimulationSettings, *, person: str, seed: int
+    ) -> None:
+        traits, head = np.random.default_rng(list(person.encode())), Head(labels)
+        self._vision = VisualSystem(sfreq, traits)
+        self._visual_cortex = settings.response_scale * head.patch(0, -1, 0.45)
+        self._background = Background(head, sfreq, settings, traits, seed)
+
+    def eeg(self, light: Array) -> Array:
+        """The next stretch of EEG, [time, channel] in µV, while seeing `light[eye, time]` in cd/m²."""
+        return self._background.take(light.shape[1]) + np.outer(self._vision.respond(light), self._visual_cortex)
