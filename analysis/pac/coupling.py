@@ -11,15 +11,13 @@ from analysis.types import Array
 
 from . import permutation
 from .maps import Comodulogram, CouplingOverTime
-from .rhythms import Analytic, Rhythms, extract_rhythms
+from .rhythms import Analytic, Mask, Rhythms, extract_rhythms
 from .settings import Method, PacSettings
 from .surrogates import Shuffles, draw_shuffles, significance
 from .tort import modulation_index
 
 MIN_CYCLES = 2
 """With fewer slow cycles than this, any drift of the amplitude is a function of phase."""
-LONGEST_TAU = 0.018
-"""The search for τ ends here, as in Figure 5 of Yin et al. (2021)."""
 
 
 def comodulogram(
@@ -70,13 +68,16 @@ def from_settings(
     phase_signal: ArrayLike | None = None,
 ) -> Comodulogram:
     """`comodulogram` with its options in `settings`. Where they set `phase_from`, pass that as `phase_signal`."""
+    if seed < 0:
+        raise InputError(f"seed is {seed}. Give a whole number from 0 up.")
     rhythms = extract_rhythms(x, sfreq, settings, window=window, lowpass=lowpass, phase_signal=phase_signal)
-    lag = _lag(rhythms, settings)
-    whole = _test_map(rhythms, settings, lag, seed)
+    if settings.tau == "auto":
+        settings = settings.model_copy(update={"tau": _best_lag(rhythms, settings) / sfreq})
+    whole = measure_map(rhythms, settings, seed)
     if settings.sliding_window is None:
         return whole
 
-    length, step = (max(round(seconds * sfreq), 1) for seconds in (settings.sliding_window, settings.sliding_step))
+    length, step = _samples(settings.sliding_window, sfreq), _samples(settings.sliding_step, sfreq)
     if length > rhythms.n_samples:
         raise InputError(
             f"sliding_window is {settings.sliding_window:g} s, but only {rhythms.n_samples / sfreq:g} s are analysed. "
@@ -84,18 +85,20 @@ def from_settings(
         )
     parts = [rhythms.crop(first, length) for first in range(0, rhythms.n_samples - length + 1, step)]
     times = np.array([part.start + length / sfreq / 2 for part in parts])
-    maps = tuple(_test_map(part, settings, lag, seed) for part in parts)
+    maps = tuple(measure_map(part, settings, seed) for part in parts)
     return replace(whole, over_time=CouplingOverTime(times, maps))
 
 
-def _test_map(rhythms: Rhythms, settings: PacSettings, lag: int, seed: int) -> Comodulogram:
+def measure_map(rhythms: Rhythms, settings: PacSettings, seed: int = 0) -> Comodulogram:
+    """The map of bands that are already extracted, for settings whose `tau` is a number."""
+    lag = _samples(float(settings.tau), rhythms.sfreq)
     phase_freqs, amp_freqs = np.array(settings.phase_freqs), np.array(settings.amp_freqs)
     meaningful = rhythms.meaningful & (phase_freqs * rhythms.n_samples >= MIN_CYCLES * rhythms.sfreq)
     maps = np.full((settings.n_surrogates + 1, *meaningful.shape), np.nan)
     if meaningful.any():
-        amps, phases = np.flatnonzero(meaningful.any(axis=1)), np.flatnonzero(meaningful.any(axis=0))
+        amps, phases = _extent(meaningful.any(axis=1)), _extent(meaningful.any(axis=0))
         slow, envelopes = rhythms.slow[phases], rhythms.envelopes[amps]
-        maps[:, amps[:, None], phases] = _measure(slow, envelopes, rhythms.sfreq, settings, lag, seed)
+        maps[:, amps, phases] = _measure(slow, envelopes, rhythms.sfreq, settings, lag, seed)
         maps[:, ~meaningful] = np.nan
     return Comodulogram(
         phase_freqs,
@@ -131,20 +134,27 @@ def _measure(slow: Analytic, envelopes: Array, sfreq: float, settings: PacSettin
             return permutation.wpmi(cosines, envelopes, shuffle, m=m, lag=lag)
 
 
-def _lag(rhythms: Rhythms, settings: PacSettings) -> int:
-    """τ in samples. "auto" picks one for the whole map, so that its cells stay comparable."""
-    if settings.tau != "auto":
-        return max(round(settings.tau * rhythms.sfreq), 1)
-    if settings.method == "tort" or not rhythms.meaningful.any():
-        return 1
-    cosines = _cosines(rhythms.slow)
+def information_by_lag(rhythms: Rhythms, settings: PacSettings) -> Array:
+    """The highest mutual information of patterns in any cell, for lags of 1, 2, ... samples up to `max_tau`."""
+    cosines, lags = _cosines(rhythms.slow), range(1, _samples(settings.max_tau, rhythms.sfreq) + 1)
+    maps = (permutation.pattern_information(cosines, rhythms.envelopes, m=settings.m, lag=lag) for lag in lags)
+    return np.array([each.max(where=rhythms.meaningful, initial=0.0) for each in maps])
 
-    def most_information(lag: int) -> float:
-        information = permutation.pattern_information(cosines, rhythms.envelopes, m=settings.m, lag=lag)
-        return information[rhythms.meaningful].max()
 
-    return max(range(1, max(round(LONGEST_TAU * rhythms.sfreq), 1) + 1), key=most_information)
+def _best_lag(rhythms: Rhythms, settings: PacSettings) -> int:
+    """One lag serves the whole map and all its surrogates, which keeps them comparable."""
+    return 1 if settings.method == "tort" else 1 + int(information_by_lag(rhythms, settings).argmax())
+
+
+def _samples(seconds: float, sfreq: float) -> int:
+    return max(round(seconds * sfreq), 1)
+
+
+def _extent(used: Mask) -> slice:
+    first, last = np.flatnonzero(used)[[0, -1]]
+    return slice(first, last + 1)
 
 
 def _cosines(slow: Analytic) -> Array:
-    return slow.real / np.maximum(np.abs(slow), np.finfo(float).tiny)
+    magnitude = np.abs(slow)
+    return np.divide(slow.real, magnitude, out=magnitude, where=magnitude > 0)

@@ -6,14 +6,14 @@ the patterns, not the envelope, keeps the cuts from making patterns of their own
 """
 
 from collections.abc import Callable, Sequence
-from itertools import permutations
 from typing import TypeAlias
 
 import numpy as np
 
+from analysis.errors import InputError
 from analysis.types import Array
 
-from .ordinal import Sources, Symbols, entropy, joint_entropy, pair_up, patterns, variances
+from .ordinal import Sources, Symbols, digit_entropy, entropy, joint_entropy, pair_up, patterns, variances
 from .surrogates import Shuffles
 
 Shuffler: TypeAlias = Callable[[int, int], Shuffles]
@@ -34,6 +34,8 @@ def pcmi(
     It is what the driver's pattern tells of the other's pattern δ samples on, beyond what that one's own tells.
     """
     slow, fast = patterns(cosines, m, lag), patterns(envelopes, m, lag)
+    if max(deltas) >= slow.shape[1] // 2:
+        raise InputError(f"The window is too short to look {max(deltas)} samples ahead. Lengthen it, or lower delta.")
     total = np.zeros(1)
     for delta in deltas:
         slow_now, fast_now = slow[:, :-delta], fast[:, :-delta]
@@ -53,13 +55,10 @@ def sje(cosines: Array, envelopes: Array, shuffle: Shuffler, *, m: int, lag: int
     and τ = 1 is the equation as printed.
     """
     slow, fast = patterns(cosines, m, lag), patterns(envelopes, m, lag)
-    n_vectors = slow.shape[1]
     stretches = np.arange(cosines.shape[1] // (m * lag)) * m * lag
     starts = (stretches[:, None] + np.arange(lag)).ravel()
-    digits = np.argsort(list(permutations(range(m)))).astype(np.uint32)  # table 1
-    slow_digits, fast_digits = (digits.take(codes, axis=0).reshape(len(codes), -1) for codes in (slow[:, starts], fast))
-    sources = ((source[starts, None] * m + np.arange(m)).ravel() for source in shuffle(n_vectors, 1))
-    return 2 - joint_entropy(slow_digits, fast_digits, sources) / np.log(m)
+    sources = (source[starts] for source in shuffle(slow.shape[1], 1))
+    return 2 - digit_entropy(slow[:, starts], fast, sources, m) / np.log(m)
 
 
 def wpmi(cosines: Array, envelopes: Array, shuffle: Shuffler, *, m: int, lag: int) -> Array:

@@ -84,7 +84,8 @@ def extract_rhythms(
     phase_found = np.array([mean_frequency(band, sfreq) for band in slow])
     envelopes, amp_found = np.empty((len(amp_freqs), n_samples)), np.empty(len(amp_freqs))
     for row, band in enumerate(fast_bands):
-        envelopes[row], amp_found[row] = np.abs(band[span]), mean_frequency(band[span], sfreq)
+        np.abs(band[span], out=envelopes[row])
+        amp_found[row] = mean_frequency(band[span], sfreq)
 
     ceiling = lowpass or np.inf
     if settings.bands == "emd":
@@ -108,15 +109,13 @@ def band_pass(x: Array, sfreq: float, bands: Array) -> Iterator[Analytic]:
     narrowest = np.ptp(bands, axis=1).min()
     spectrum, n_fft = _analytic_spectrum(x, n_pad=round(min(RING_DOWN / narrowest * sfreq, 4 * len(x))))
     warped = np.tan(np.pi * np.arange(1, len(spectrum)) / n_fft)
-    passed = np.zeros(n_fft, complex)
     for band in bands:
-        if not 0 < band[0] < band[1] < sfreq / 2:
-            yield np.zeros(len(x), complex)
-            continue
-        low, high = np.tan(np.pi * band / sfreq)
-        detuning = ((warped - low * high / warped) / (high - low)) ** 2
-        passed[1 : len(spectrum)] = spectrum[1:] * (1 / (1 + detuning * detuning * detuning))
-        yield fft.ifft(passed)[: len(x)]
+        passed = np.zeros(n_fft, complex)
+        if 0 < band[0] < band[1] < sfreq / 2:
+            low, high = np.tan(np.pi * band / sfreq)
+            detuning = ((warped - low * high / warped) / (high - low)) ** 2
+            passed[1 : len(spectrum)] = spectrum[1:] * (1 / (1 + detuning * detuning * detuning))
+        yield fft.ifft(passed, overwrite_x=True)[: len(x)]
 
 
 def nearest_modes(x: Array, sfreq: float, freqs: Array) -> Iterator[Analytic]:

@@ -53,7 +53,9 @@ class PacSettings(BaseModel):
     m: int = Field(default=3, ge=2, le=7)
     """Points in an ordinal pattern."""
     tau: PositiveFloat | Literal["auto"] = 0.01
-    """Seconds between a pattern's points; "auto" takes the lag up to 18 ms with the most mutual information."""
+    """Seconds between a pattern's points; "auto" takes the lag with the most mutual information."""
+    max_tau: PositiveFloat = 0.018
+    """The longest lag that "auto" tries, in seconds."""
     scale: PositiveInt = 3
     """MPMI's s: samples averaged into one. It stretches `tau` by the same factor."""
     delta: PositiveInt | Annotated[tuple[PositiveInt, ...], Field(min_length=1)] = 5

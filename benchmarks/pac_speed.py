@@ -1,0 +1,92 @@
+"""Speed of the coupling measures against their peers, and how time and memory grow with length."""
+
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pactools
+from threadpoolctl import threadpool_limits
+
+from analysis.pac import PacSettings, from_settings
+from analysis.pac.settings import Method
+from analysis.reproduce.yin_measures import MAP, METHODS
+from analysis.synthetic.yin import von_mises_pac
+from analysis.types import Array
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.pac import transcription
+
+SFREQ = 1000.0
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
+    """The best of `repeats`, which leaves compilation out."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def transcribed_map(x: Array, method: Method) -> Array:
+    """Each band filtered once with SciPy, then the equations cell by cell."""
+    slow = [transcription.analytic_band(x, SFREQ, f - 2, f + 2) for f in MAP.phase_freqs]
+    cosines = [band.real / np.abs(band) for band in slow]
+    envelopes = [np.abs(transcription.analytic_band(x, SFREQ, f - 5, f + 5)) for f in MAP.amp_freqs]
+    return np.array(
+        [[getattr(transcription, method)(cosine, envelope) for cosine in cosines] for envelope in envelopes]
+    )
+
+
+def against_peers() -> None:
+    print(f"{'map':44}{'ours, ms':>10}{'peer, ms':>10}{'ratio':>8}")
+    x, settings = von_mises_pac(3, SFREQ, snr_db=5), PacSettings(require_sidebands=False)
+    peer = pactools.Comodulogram(
+        SFREQ,
+        np.array(settings.phase_freqs),
+        high_fq_range=np.array(settings.amp_freqs),
+        method="tort",
+        n_surrogates=100,
+        progress_bar=False,
+        random_state=0,
+    )
+    rows = {"tort, 11 x 28, 3 s, 100 surrogates: pactools": (partial(from_settings, x, SFREQ, settings), peer.fit, x)}
+    x = von_mises_pac(10, SFREQ, k=0.8, snr_db=5)
+    for method in METHODS:
+        ours = partial(from_settings, x, SFREQ, MAP.model_copy(update={"method": method}))
+        rows[f"{method}, 15 x 36, 10 s: NumPy transcription"] = (ours, partial(transcribed_map, method=method), x)
+    for name, (ours, theirs, x) in rows.items():
+        fast, slow = cpu_seconds(ours, 15), cpu_seconds(partial(theirs, x), 2)
+        print(f"{name:44}{fast * 1e3:10.1f}{slow * 1e3:10.0f}{slow / fast:8.0f}", flush=True)
+
+
+def growth() -> None:
+    durations = (30, 100, 300)
+    print("\nPer minute of signal, 11 x 28 map: CPU seconds / peak MB of arrays")
+    print(f"{'':22}" + "".join(f"{f'{duration} s':>16}" for duration in durations))
+    for method, n_surrogates in [("tort", 100), *((method, 10) for method in METHODS)]:
+        settings = PacSettings(method=method, n_surrogates=n_surrogates)
+        cells = []
+        for duration in durations:
+            work = partial(from_settings, von_mises_pac(duration, SFREQ, snr_db=5), SFREQ, settings)
+            cells.append(f"{cpu_seconds(work, 1) * 60 / duration:.2f} / {peak_megabytes(work) * 60 / duration:.0f}")
+        print(f"{f'{method}, {n_surrogates} surrogates':22}" + "".join(f"{cell:>16}" for cell in cells), flush=True)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        against_peers()
+        growth()
