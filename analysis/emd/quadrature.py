@@ -31,11 +31,12 @@ def _find_crests(x: Array, n: int, knots: Array) -> int:
 
 
 @kernel
-def _measure_frequency(carrier: Array, n: int, knots: Array, phase: Array, frequency: Array) -> None:
+def _measure_frequency(carrier: Array, n: int, knots: Array, phase: Array, sfreq: float, frequency: Array) -> None:
     """Differentiate the arc cosine of a normalised carrier.
 
     Each half wave is stretched to span -1 to 1 exactly, so the phase gains pi from one extremum to
     the next and never runs backwards. Beyond the outer extrema, the nearest half wave's rate holds.
+    The difference is taken over a quarter of a cycle, because the arc cosine magnifies errors at a crest.
     """
     times, values = knots[0], knots[1]
     count = find_extrema(carrier, n, times, values)
@@ -50,17 +51,33 @@ def _measure_frequency(carrier: Array, n: int, knots: Array, phase: Array, frequ
         phase[i] = (i - first) / (2 * (times[1] - first))
     for i in range(int(last) + 1, n):
         phase[i] = (count - 1) / 2 + (i - last) / (2 * (last - times[count - 2]))
-    for i in range(1, n - 1):
-        frequency[i] = (phase[i + 1] - phase[i - 1]) / 2
-    frequency[0], frequency[n - 1] = frequency[1], frequency[n - 2]
+    start = 0
+    for k in range(count - 1):
+        stop = int(times[k + 1]) + 1 if k < count - 2 else n
+        reach = max(1, round((times[k + 1] - times[k]) / 4))
+        for i in range(start, stop):
+            before, after = max(i - reach, 0), min(i + reach, n - 1)
+            frequency[i] = (phase[after] - phase[before]) * sfreq / (after - before)
+        start = stop
 
 
 @kernel
-def direct_quadrature(modes: Array) -> tuple[Array, Array]:
-    """The frequency (cycles per sample) and amplitude of each mode; both [mode, time].
+def _sample_crests(mode: Array, knots: Array, count: int) -> None:
+    """Set each knot's value to |mode| at its time, by the parabola through the nearest three samples."""
+    for k in range(1, count - 1):
+        i = min(max(round(knots[0, k]), 1), len(mode) - 2)
+        u, before, here, after = knots[0, k] - i, mode[i - 1], mode[i], mode[i + 1]
+        knots[1, k] = abs(here + u / 2 * (after - before + u * (before - 2 * here + after)))
+    knots[1, 0], knots[1, count - 1] = max(knots[1, 1], abs(mode[0])), max(knots[1, count - 2], abs(mode[-1]))
 
-    The amplitude is the natural spline through the maxima of |mode|. The frequency is that of the
-    mode divided, three times over, by its PCHIP envelope. What does not oscillate has neither.
+
+@kernel
+def direct_quadrature(modes: Array, sfreq: float) -> tuple[Array, Array]:
+    """The frequency (Hz) and amplitude of each mode; both [mode, time]. What does not oscillate has neither.
+
+    A mode is divided, three times over, by its PCHIP envelope, which leaves its carrier. The amplitude
+    is the natural spline through |mode| at that carrier's crests: the mode's own crests lean
+    towards the louder side, where they fall short of the envelope.
     """
     n_modes, n = modes.shape
     frequency, amplitude = np.zeros((n_modes, n)), np.zeros((n_modes, n))
@@ -70,19 +87,18 @@ def direct_quadrature(modes: Array) -> tuple[Array, Array]:
         for i in range(n):
             carrier[i] = modes[k, i]
         count = _find_crests(carrier, n, knots)
-        if not count:
-            continue
-        fit_splines(knots, count, np.int64(1))
-        evaluate(knots, count, zeros, curve)
-        for i in range(n):
-            amplitude[k, i] = max(curve[i], 0.0)
         for _ in range(N_NORMALISATIONS):
-            fit_pchip(knots, count)
+            if count:
+                fit_pchip(knots, count)
+                evaluate(knots, count, zeros, curve)
+                for i in range(n):
+                    carrier[i] /= curve[i]
+                count = _find_crests(carrier, n, knots)
+        if count:
+            _sample_crests(modes[k], knots, count)
+            fit_splines(knots, count, np.int64(1))
             evaluate(knots, count, zeros, curve)
             for i in range(n):
-                carrier[i] /= curve[i]
-            count = _find_crests(carrier, n, knots)
-            if not count:
-                break
-        _measure_frequency(carrier, n, knots, curve, frequency[k])
+                amplitude[k, i] = max(curve[i], 0.0)
+            _measure_frequency(carrier, n, knots, curve, sfreq, frequency[k])
     return frequency, amplitude

@@ -37,24 +37,20 @@ def _bin(hz: float) -> int:
 
 
 @kernel
-def accumulate(out: Array, edges: Array, carrier: Array, am: Array, amplitude: Array, trend: Array) -> None:
-    """Add one carrier's mean squared amplitudes to `out[frame, row, carrier]`.
+def accumulate(out: Array, edges: Array, power: Array, carrier: Array, am: Array) -> None:
+    """Add the time means of `power` to `out[frame, row, carrier]`, for frames with these `edges` (samples).
 
-    Row 0 is the unmodulated power, from `trend`[time], and the rest are the modulation bins, from
-    `am` (Hz) and `amplitude`, both [mode, time]. `carrier`[time] is in hertz and the frames' `edges`
-    in samples. A modulation counts only where it is slower than its carrier.
+    The other arrays are [trace, time], in hertz. The first trace goes to row 0, and the rest to the
+    modulation bins after it. A sample lasts from half a step before its time to half a step after.
     """
-    n = len(carrier)
+    n_traces, n = power.shape
     for frame in range(len(edges) - 1):
-        start, stop = edges[frame], edges[frame + 1]
+        start, stop = edges[frame] + 0.5, edges[frame + 1] + 0.5
         for sample in range(int(start), math.ceil(stop)):
             i = min(sample, n - 1)
-            column = _bin(carrier[i])
-            if not 0 <= column < out.shape[2]:
-                continue
             weight = (min(stop, sample + 1) - max(start, sample)) / (stop - start)
-            out[frame, 0, column] += weight * trend[i] ** 2
-            for k in range(len(am)):
-                row = 1 + _bin(am[k, i])
-                if 0 < row < out.shape[1] and am[k, i] < carrier[i]:
-                    out[frame, row, column] += weight * amplitude[k, i] ** 2
+            for k in range(n_traces):
+                if power[k, i] > 0:
+                    row, column = 1 + _bin(am[k, i]) if k else 0, _bin(carrier[k, i])
+                    if row < out.shape[1] and 0 <= column < out.shape[2]:
+                        out[frame, row, column] += weight * power[k, i]

@@ -3,29 +3,19 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.emd.checks import as_signals
-from analysis.emd.decompose import Recipe, check_recipe, decompose
-from analysis.emd.quadrature import direct_quadrature
+from analysis.emd.recipes import Recipe, check_recipe
 from analysis.errors import InputError
-from analysis.spectra.bins import LOWEST_HZ, N_AM_BINS, N_CARRIER_BINS, accumulate, centres, window_edges
+from analysis.spectra.bins import N_AM_BINS, N_CARRIER_BINS, accumulate, centres, window_edges
+from analysis.spectra.layers import carriers, modulations, whole
 from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
 from analysis.types import Array, Progress, silent
 
-ENVELOPE_SAMPLES_PER_CYCLE = 6
 MAX_BYTES = 2e9
-
-
-class _Carrier(NamedTuple):
-    """A first-layer mode's frequency (Hz) and amplitude over time, sampled no faster than it needs."""
-
-    frequency: Array
-    amplitude: Array
-    sfreq: float
 
 
 def hhsa(
@@ -104,9 +94,9 @@ def _spectra(
     out = np.zeros((len(channels), len(edges) - 1, 1 + n_am_bins, N_CARRIER_BINS))
 
     def fill(channel: int) -> None:
-        for carrier in _carriers(channels[channel], sfreq, recipe):
-            layer = _modulations(carrier, recipe) if n_am_bins else _unmodulated(carrier)
-            accumulate(out[channel], edges * carrier.sfreq, carrier.frequency, *layer)
+        for carrier in carriers(channels[channel], float(sfreq), recipe):
+            traces = modulations(carrier, recipe) if n_am_bins else whole(carrier)
+            accumulate(out[channel], edges * carrier.sfreq, *traces)
 
     for done, _ in enumerate(_in_threads(fill, len(channels), n_jobs), start=1):
         progress("Decomposing", done, len(channels))
@@ -122,25 +112,3 @@ def _in_threads(work: Callable[[int], None], n_items: int, n_jobs: int) -> Itera
     else:
         with ThreadPoolExecutor(n_threads) as pool:
             yield from pool.map(work, range(n_items))
-
-
-def _carriers(x: Array, sfreq: float, recipe: Recipe) -> Iterator[_Carrier]:
-    modes = decompose(x, sfreq, recipe, slowest=LOWEST_HZ)
-    ceilings = np.r_[np.inf, modes.masks]
-    for mode, ceiling in zip(modes.imfs, ceilings, strict=False):
-        thin = max(1, int(modes.sfreq / (ENVELOPE_SAMPLES_PER_CYCLE * ceiling)))
-        rate = modes.sfreq / thin
-        frequency, amplitude = direct_quadrature(np.ascontiguousarray(mode[None, ::thin]))
-        yield _Carrier(frequency[0] * rate, amplitude[0], rate)
-
-
-def _unmodulated(carrier: _Carrier) -> tuple[Array, Array, Array]:
-    nothing = np.empty((0, len(carrier.amplitude)))
-    return nothing, nothing, carrier.amplitude
-
-
-def _modulations(carrier: _Carrier, recipe: Recipe) -> tuple[Array, Array, Array]:
-    """The frequency (Hz) and amplitude of each mode of a carrier's envelope, and its trend."""
-    modes = decompose(carrier.amplitude, carrier.sfreq, recipe, slowest=LOWEST_HZ, upsample=False)
-    frequency, amplitude = direct_quadrature(modes.imfs)
-    return frequency * carrier.sfreq, amplitude, modes.residue

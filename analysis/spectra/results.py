@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter
 
 from analysis.errors import InputError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Band = tuple[float, float]
+EVERYTHING = (0.0, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,23 +44,30 @@ class HoloSpectrum:
         """Blurred as Juan et al. show it: twice, by a 3 x 3 Gaussian of 0.6 bins. Sums are kept."""
         return replace(self, power=_blur(self.power, (-2, -1)), unmodulated=_blur(self.unmodulated, (-1,)))
 
-    def peak(self) -> tuple[float, float] | None:
-        """(carrier, modulation) in hertz where the smoothed power, averaged over channels, is greatest.
+    def peak(self, *, carrier: Band = EVERYTHING, am: Band = EVERYTHING) -> tuple[float, float] | None:
+        """(carrier, modulation) in hertz where the power, averaged over channels, is greatest within these bands.
 
-        None if nothing is modulated. Noise has a peak too: this is a description, not a test.
+        It is the centre of power of the strongest 2 x 2 bins, so a frequency on a bin's edge is not
+        at a disadvantage. None if nothing is modulated. Noise has a peak too: this is no test.
         """
-        power = _channel_mean(self.smoothed().power, 2)
+        rows, columns = _within(self.am_freqs, am), _within(self.carrier_freqs, carrier)
+        power = _channel_mean(self.power, 2)[rows, columns]
         if not power.any():
             return None
-        am, carrier = np.unravel_index(power.argmax(), power.shape)
-        return float(self.carrier_freqs[carrier]), float(self.am_freqs[am])
+        blocks = sliding_window_view(power, (min(2, power.shape[0]), min(2, power.shape[1])))
+        row, column = np.unravel_index(blocks.sum(axis=(2, 3)).argmax(), blocks.shape[:2])
+        block = blocks[row, column]
+        return (
+            _geometric_mean(self.carrier_freqs[columns][column : column + 2], block.sum(axis=0)),
+            _geometric_mean(self.am_freqs[rows][row : row + 2], block.sum(axis=1)),
+        )
 
     def region(self, *, carrier: Band, am: Band | None = None) -> Array:
         """Each channel's power in the bins centred within these bands (Hz); without `am`, its unmodulated power."""
         rows = self.unmodulated if am is None else self.power[..., _within(self.am_freqs, am), :].sum(axis=-2)
         return rows[..., _within(self.carrier_freqs, carrier)].sum(axis=-1)
 
-    def depth(self, *, carrier: Band, am: Band = (0.0, np.inf)) -> Array:
+    def depth(self, *, carrier: Band, am: Band = EVERYTHING) -> Array:
         """Each channel's modulation depth, the root of modulated over unmodulated power; NaN without a carrier."""
         steady = self.region(carrier=carrier)
         return np.sqrt(self.region(carrier=carrier, am=am) / np.where(steady > 0, steady, np.nan))
@@ -117,7 +126,7 @@ class HoloSeries:
         ax: Axes | None = None,
         vmax: float | None = None,
         *,
-        carrier: Band = (0.0, np.inf),
+        carrier: Band = EVERYTHING,
         label: str | None = "Power",
     ) -> Axes:
         """Draw the modulation of the carriers within a band (Hz) over time, smoothed and averaged over channels."""
@@ -148,6 +157,10 @@ def _blur(power: Array, axes: tuple[int, ...]) -> Array:
 
 def _channel_mean(power: Array, ndim: int) -> Array:
     return power.mean(axis=tuple(range(power.ndim - ndim)))
+
+
+def _geometric_mean(freqs: Array, weights: Array) -> float:
+    return float(np.exp(np.average(np.log(freqs), weights=weights)))
 
 
 def _need_channels(power: Array, ndim: int) -> None:

@@ -1,0 +1,51 @@
+"""Continuing a signal past its ends, so that the splines' end errors fall outside it. Compiled."""
+
+import numpy as np
+
+from analysis.emd.simd import kernel
+from analysis.types import Array
+
+ORDER = 32
+N_SPANS_FITTED = 4
+
+
+@kernel
+def _burg(x: Array) -> Array:
+    """The prediction-error filter of `x`, by Burg's method, which is always stable."""
+    forward, backward = x.copy(), x.copy()
+    taps = np.zeros(min(ORDER, len(x) // 2) + 1)
+    taps[0] = 1.0
+    for order in range(1, len(taps)):
+        ahead = forward[order:]
+        cross = energy = 0.0
+        for i in range(len(ahead)):
+            cross += ahead[i] * backward[i]
+            energy += ahead[i] ** 2 + backward[i] ** 2
+        if energy == 0:
+            break
+        reflection = -2 * cross / energy
+        for i in range(len(ahead)):
+            ahead[i], backward[i] = ahead[i] + reflection * backward[i], backward[i] + reflection * ahead[i]
+        for i in range(order // 2 + 1):
+            low, high = taps[i], taps[order - i]
+            taps[i], taps[order - i] = low + reflection * high, high + reflection * low
+    return taps
+
+
+@kernel
+def _predict(past: Array, n: int) -> Array:
+    taps = _burg(past)
+    run = np.zeros(len(past) + n)
+    for i in range(len(past)):
+        run[i] = past[i]
+    for i in range(len(past), len(run)):
+        for lag in range(len(taps) - 1, 0, -1):
+            run[i] -= taps[lag] * run[i - lag]
+    return run[len(past) :]
+
+
+def extend(x: Array, n: int) -> Array:
+    """`x` with `n` more samples at each end, by linear prediction from the samples nearest to it."""
+    fitted = N_SPANS_FITTED * n
+    before, after = (_predict(past - past.mean(), n) + past.mean() for past in (x[:fitted][::-1], x[-fitted:]))
+    return np.concatenate([before[::-1], x, after])
