@@ -2,14 +2,17 @@ from .coupling import comodulogram, from_settings
 from .histogram import PhaseHistogram, phase_histogram
 from .maps import Cell, Comodulogram, CouplingOverTime
 from .settings import PacSettings
+from .verdict import Cluster, judge_coupling
 
 __all__ = [
     "Cell",
+    "Cluster",
     "Comodulogram",
     "CouplingOverTime",
     "PacSettings",
     "PhaseHistogram",
     "comodulogram",
     "from_settings",
+    "judge_coupling",
     "phase_histogram",
 ]

@@ -23,7 +23,7 @@ Finding: TypeAlias = tuple[int, str, str, bool | np.bool_]
 def claims(measured: Measurements) -> list[Claim]:
     parts = (_parameters, _length, _strength, _noise, _maps, _speed, _spikes)
     return [
-        Claim("Yin et al. 2021", str(figure), claim, found, bool(holds))
+        Claim("Yin et al. 2021", f"Figure {figure}", claim, found, bool(holds))
         for part in parts
         for figure, claim, found, holds in part(measured)
     ]

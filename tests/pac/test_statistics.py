@@ -77,8 +77,8 @@ def test_steady_coupling_is_found_in_two_seconds(method, slow):
 
 @pytest.mark.parametrize("method", ["tort", "mpmi", "pcmi", "sje", "wpmi"])
 def test_wandering_coupling_is_found(method):
-    pac = comodulogram(von_mises_pac(10, SFREQ, snr_db=20), SFREQ, phase_freqs=[6, 12], amp_freqs=[64], method=method)
-    assert pac.significant.tolist() == [[True, False]]
+    pac = comodulogram(von_mises_pac(10, SFREQ, snr_db=20), SFREQ, phase_freqs=[6], amp_freqs=[64, 300], method=method)
+    assert pac.significant.tolist() == [[True], [False]]
 
 
 def test_fixed_blocks_of_one_period_miss_the_coupling():

@@ -44,7 +44,7 @@ def test_figures_5_to_12_are_drawn_and_each_has_claims(tmp_path, monkeypatch):
     monkeypatch.setattr(yin, "N_REALISATIONS", 1)
     claims = yin.run(tmp_path, silent)
     assert sorted(path.name for path in tmp_path.iterdir()) == [f"yin-{number:02}.png" for number in range(5, 13)]
-    assert {claim.figure for claim in claims} == {str(number) for number in range(5, 13)}
+    assert {claim.figure for claim in claims} == {f"Figure {number}" for number in range(5, 13)}
     assert not [claim for claim in claims if "nan" in claim.measured]
     holds = {claim.claim: claim.holds for claim in claims}
     assert holds["MPMI and WPMI show the coupled range"]
