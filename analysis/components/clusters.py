@@ -1,13 +1,12 @@
 """Components grouped by their coupling matrices, and how far each group is one class (the paper's section 2.4)."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from numpy.typing import NDArray
+from scipy.cluster.vq import kmeans2
 
-from analysis.errors import InputError, require
 from analysis.types import Array
 
 from .decomposition import Component
@@ -22,13 +21,8 @@ class Cluster:
 
     @property
     def standardised(self) -> Array:
-        """Equation 2: each cell's mean r over its SD across members. NaN on the diagonal, and for a lone member."""
-        matrices = np.array([component.coupling.r for component in self.components])
-        z = np.full(matrices.shape[1:], np.nan)
-        if len(matrices) > 1:
-            spread = matrices.std(axis=0, ddof=1)
-            np.divide(matrices.mean(axis=0), spread, out=z, where=spread > 1e-12)
-        return z
+        """Equation 2 of the members' matrices."""
+        return standardise(np.array([component.coupling.r for component in self.components]))
 
     @property
     def suggested(self) -> str:
@@ -47,14 +41,23 @@ class Cluster:
         return max(self.shares.values(), default=None)
 
 
-def cluster_components(components: Sequence[Component], *, n_clusters: int = 8, seed: int = 0) -> tuple[Cluster, ...]:
-    """K-means on the upper triangles of the coupling matrices. The largest cluster comes first."""
-    upper = np.array([each.coupling.r[np.triu_indices_from(each.coupling.r, k=1)] for each in components])
-    n_distinct = len({row.tobytes() for row in upper})
-    if not 1 <= n_clusters <= n_distinct:
-        raise InputError(f"{n_distinct} components cannot form {n_clusters} clusters. Ask for 1 to {n_distinct}.")
-    k_means = require("sklearn.cluster", extra="components").KMeans(n_clusters, n_init=20, random_state=seed)
-    with threadpool_limits(1):
-        labels = k_means.fit_predict(upper)
-    groups = (np.flatnonzero(labels == label) for label, _ in Counter(labels).most_common())
-    return tuple(Cluster(tuple(components[k] for k in group)) for group in groups)
+def standardise(matrices: Array) -> Array:
+    """Equation 2: the mean of `matrices[member, freq, freq]` over their SD. NaN on the diagonal, and for one member."""
+    z = np.full(matrices.shape[1:], np.nan)
+    if len(matrices) > 1:
+        spread = matrices.std(axis=0, ddof=1)
+        np.divide(matrices.mean(axis=0), spread, out=z, where=spread > 1e-12)
+    return z
+
+
+def k_means(matrices: Array, n_clusters: int, *, seed: int = 0) -> list[NDArray[np.intp]]:
+    """The members of each cluster of `matrices[member, freq, freq]`, by their upper triangles; the largest first.
+
+    It is the tightest of 20 starts. There are never more clusters than distinct matrices.
+    """
+    upper = matrices[:, *np.triu_indices(matrices.shape[1], k=1)]
+    n_clusters = min(n_clusters, len({row.tobytes() for row in upper}))
+    rng = np.random.default_rng(seed)
+    starts = (kmeans2(upper, n_clusters, iter=30, minit="++", seed=rng) for _ in range(20))
+    _, labels = min(starts, key=lambda start: np.sum((upper - start[0][start[1]]) ** 2))
+    return [np.flatnonzero(labels == label) for label, _ in Counter(labels).most_common()]

@@ -66,6 +66,12 @@ class PowerCoupling:
         return None if self.p_corrected is None else self.p_corrected <= self.alpha
 
     @property
+    def significant_share(self) -> float | None:
+        """The share of the tested cells that are significant. None without surrogates."""
+        significant = self.significant
+        return None if significant is None else float(significant[..., separated(self.freqs)].mean())
+
+    @property
     def spectrum(self) -> Array:
         """`[..., freq]`, the mean power of the kept windows."""
         return self.power.mean(axis=-1, where=self.kept[..., None, :])

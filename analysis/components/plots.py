@@ -14,7 +14,7 @@ from matplotlib.patches import Circle
 from analysis.style import COLORS, axes_or_new
 from analysis.types import Array
 
-from .coupling import PowerCoupling
+from .coupling import PowerCoupling, separated
 
 if TYPE_CHECKING:
     from .decomposition import Component
@@ -27,6 +27,12 @@ _TICKS = (1, 4, 8, 13, 20, 30, 50, 100, 200, 400)
 def draw_coupling(coupling: PowerCoupling, ax: Axes | None, *, masked: bool) -> Axes:
     r = np.where(np.asarray(coupling.significant), coupling.r, np.nan) if masked else coupling.r
     return draw_matrix(r, coupling.freqs, ax, limit=R_LIMIT, label=f"{coupling.method.capitalize()}'s r")
+
+
+def draw_standardised(z: Array, freqs: Array, ax: Axes) -> Axes:
+    """A matrix of Equation 2, scaled to its cells away from the diagonal, where leakage makes it huge."""
+    limit = max(2.0, np.percentile(np.nan_to_num(np.abs(z[separated(freqs)])), 98))
+    return draw_matrix(z, freqs, ax, limit=limit, label="Mean r / SD")
 
 
 def draw_matrix(values: Array, freqs: Array, ax: Axes | None, *, limit: float, label: str | None) -> Axes:

@@ -42,10 +42,19 @@ class Removal:
     converged: bool
     seed: int
 
-    def __str__(self) -> str:
-        removed = f"Removed {len(self.removed)} of {self.n_components} ICA components{_listed(self.removed)}."
-        spared = f" Kept {len(self.spared)} that ICLabel takes for brain{_listed(self.spared)}." if self.spared else ""
-        return removed + spared
+    def describe(self) -> str:
+        """What was done, in words for a paper's methods."""
+        sentences = [
+            f"The average-referenced EEG was decomposed into {self.n_components} independent components "
+            f"(extended infomax by Picard, seed {self.seed})."
+        ]
+        if classes := [each for each in self.requested if isinstance(each, str)]:
+            sought = " and ".join(classes).capitalize()
+            sentences.append(f"{sought} components were sought by power-power coupling (Thammasan and Miyakoshi 2020).")
+        sentences.append(f"Subtracted: {_listed(self.removed) or 'none'}.")
+        if self.spared:
+            sentences.append(f"Kept, since ICLabel took them for brain: {_listed(self.spared)}.")
+        return " ".join(sentences)
 
 
 def remove_components(
@@ -119,5 +128,4 @@ def _subtract(raw: mne.io.BaseRaw, names: Sequence[str], weights: Array, pattern
 
 
 def _listed(candidates: Sequence[Candidate]) -> str:
-    listed = ", ".join(f"{each.index} ({each.kind}, largest at {each.channel})" for each in candidates)
-    return f": {listed}" if listed else ""
+    return ", ".join(f"component {each.index} ({each.kind}, largest at {each.channel})" for each in candidates)
