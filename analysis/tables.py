@@ -24,12 +24,14 @@ MAX_COLUMNS = 4096
 
 _HEAD = 200  # rows that are looked at to work out the layout
 _DELIMITERS = "\t;|, "
-_COMMENT = ("#", "%")
+_COMMENT = re.compile(r"%|```|#(?![A-Z/0]+[!?]|N/?[AV]\b)")  # but "#DIV/0!" is a cell gone wrong
+_CONTENT = re.compile(r'[^\s;|,"]')
 _MISSING = frozenset({"", "n/a", "na", "nan", "null", "none", "#n/a"})
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’ \xa0\u202f])\d{3}(?:\1\d{3})*((?!\1)[.,]\d+)?", re.ASCII)
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: a thousand and more, or one and a bit
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?[vs]|sec(onds)?|(milli|micro)?volts?|cd/m\^?[2²]|nits?|hz|-?", re.IGNORECASE)
+_TYPOGRAPHIC = str.maketrans("−－＋．，０１２３４５６７８９", "--+.,0123456789")
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -62,6 +64,9 @@ class Table:
     def column(self, which: str | int) -> list[str]:
         """The cells of a column, trimmed."""
         index = self._index(which)
+        if self._is_plain:
+            padding = self.delimiter * index
+            return [_unguarded((row + padding).split(self.delimiter, index + 1)[index].strip()) for row in self.rows]
         return [_unguarded(cells[index]) for cells in self._cells()]
 
     def numbers(self, which: str | int) -> Array:
@@ -109,12 +114,15 @@ class Table:
 
     @cached_property
     def _is_plain(self) -> bool:
-        """Whether every row has the same cells and one decimal mark, so that NumPy can parse them."""
+        """Whether no row has quotes, a second decimal mark or too many cells, so that all can be split in haste."""
         if self._decimal is None or self.delimiter in (" ", self._decimal):
             return False
-        banned = '"' if self._decimal == "." else "."
-        widths = {-1 if banned in row else len(row.rstrip(self.delimiter).split(self.delimiter)) for row in self.rows}
-        return bool(widths) and min(widths) > 0 and max(widths) <= self.n_columns
+        return bool(self.rows) and not any(
+            '"' in row
+            or (self._decimal == "," and "." in row)
+            or row.rstrip(self.delimiter).count(self.delimiter) >= self.n_columns
+            for row in self.rows
+        )
 
     def _index(self, which: str | int) -> int:
         index = self.find(which) if isinstance(which, str) else which
@@ -137,7 +145,7 @@ class Table:
     def _number(self, cell: str, row: int, column: int) -> float:
         if cell.lower() in _MISSING:
             return math.nan
-        cell = cell.replace("−", "-")
+        cell = _in_ascii(cell)
         problem = "is not a number. Correct it, or remove the row"
         if _EITHER.fullmatch(cell) and cell[-4] != self._decimal:
             problem = "could have a decimal mark or a thousands separator. Use decimal points, and no separators"
@@ -159,8 +167,8 @@ def read_table(path: Path | str) -> Table:
 def parse_table(lines: Sequence[str], path: Path, *, first_line: int = 1) -> Table:
     """The table in some lines of the file at `path`."""
     records = list(_records(lines, first_line))
-    comments = [(line, row) for line, row in records if row.startswith(_COMMENT)]
-    records = [(line, row) for line, row in records if not row.startswith(_COMMENT)]
+    comments = [(line, row) for line, row in records if _COMMENT.match(row)]
+    records = [(line, row) for line, row in records if not _COMMENT.match(row)]
     if not records:
         raise InputError(f"{path} holds no table. Check that it is the right file, and that it was saved.")
     delimiter = _delimiter([row for _, row in records[:_HEAD]])
@@ -187,7 +195,7 @@ def _records(lines: Sequence[str], first_line: int) -> Iterator[tuple[int, str]]
                 if lines[end].count('"') % 2:
                     row, index = "\n".join(lines[start : end + 1]), end + 1
                     break
-        if row.strip(_DELIMITERS + '"\xa0') and row[:-1].lower() != "sep=":
+        if _CONTENT.search(row) and not row.startswith("sep="):
             yield first_line + start, row
 
 
@@ -228,8 +236,10 @@ def _header(rows: list[list[str]]) -> tuple[list[str], int]:
         if above and len(above[-1]) > 1:
             return above[-1], start  # too short a header: the first longer row is then refused by its line
         return [], start
-    index = max(reversed(full), key=lambda i: sum(bool(cell) and not _is_number(cell) for cell in above[i]))
+    index = max(reversed(full), key=lambda i: sum(map(_is_word, above[i])))
     header = list(above[index])
+    if any(_is_number(cell) and not cell.isdigit() for cell in header):
+        return [], full[0]  # no header, but a row of data with a mistake in it
     for i, unit in enumerate(units[: len(header)]):
         header[i] += f" ({unit.strip('()[]')})" if unit.strip("-") else ""
     return header, start if units else index + 1
@@ -244,14 +254,22 @@ def _numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
     return sorted(index for index, vote in votes.items() if vote > 0)
 
 
+def _in_ascii(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_TYPOGRAPHIC)
+
+
 def _is_number(cell: str) -> bool:
-    cell = cell.replace("−", "-")
+    cell = _in_ascii(cell)
     return bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+def _is_word(cell: str) -> bool:
+    return cell.lower() not in _MISSING and not _is_number(cell)
 
 
 def _decimal_mark(number: str) -> str | None:
     """The decimal mark that this number proves its writer to use, if it proves any."""
-    number = number.replace("−", "-")
+    number = _in_ascii(number)
     if _EITHER.fullmatch(number):
         return None
     if grouped := _GROUPED.fullmatch(number):

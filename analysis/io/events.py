@@ -52,7 +52,7 @@ def event_code(label: object) -> str:
     if number := re.fullmatch(r"(?:S(?=[ \d]{3}$) *)?(-?\d{1,18})(?:[.,]0{1,2}|\.0*)?", text):
         return str(int(number[1]))
     text = re.sub(r"^R +(?=\d+$)", "R", text)
-    return "".join(c if c.isprintable() else " " for c in text[:200]).strip()
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text[:200]).strip()
 
 
 def trigger_events(line: Array) -> list[Event] | None:
@@ -62,7 +62,8 @@ def trigger_events(line: Array) -> list[Event] | None:
     if np.abs(line - values).max() > 0.01 or np.abs(values).max() >= 2**53:
         return None
     codes = values.astype(np.int64)
-    codes &= ~(np.bitwise_and.reduce(codes) & ~0xFF)  # unconnected high lines that never fall
+    if (idle := np.bitwise_and.reduce(codes) & ~0xFF) in codes:  # unconnected high lines that never fall
+        codes -= idle
     starts = np.flatnonzero(np.diff(codes, prepend=codes[0] + 1))
     held, lengths = codes[starts], np.diff(starts, append=len(codes))
 

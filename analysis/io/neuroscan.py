@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.io.events import Event
 
 _SETUP_BYTES, _CHANNEL_BYTES = 900, 75
 _N_CHANNELS_AT, _N_SAMPLES_AT, _EVENT_TABLE_AT = 370, 864, 886
@@ -14,8 +15,13 @@ _PROBE_BYTES = 4_000_000
 
 
 def read_cnt(path: Path) -> mne.io.BaseRaw:
-    """Open the file at its true width. MNE, which is left to parse it, puts each event one sample early."""
+    """Open the file at its true width."""
     return mne.io.read_raw_cnt(path, data_format=f"int{sample_bits(path)}", verbose="warning")
+
+
+def mend_events(events: list[Event]) -> list[Event]:
+    """MNE puts each event one sample early, and takes the empty entry that ends the table for one."""
+    return [event._replace(sample=event.sample + 1) for event in events if event.code != "0"]
 
 
 def sample_bits(path: Path) -> int:

@@ -77,10 +77,11 @@ def dejitter(stamps: Array, sfreq: float) -> Timeline:
 
 def _anchors(stamps: Array, sfreq: float) -> Indices:
     """The samples whose stamps tell their time: all, or where a burst shares one moment, only the last of each."""
-    intervals = np.diff(stamps) * sfreq
-    if np.mean(np.abs(intervals) < 0.25) < 0.4:
+    intervals = np.abs(np.diff(stamps)) * sfreq
+    if np.mean(intervals < 0.25) < 0.4 or intervals.max() <= 1:
         return np.arange(len(stamps))
-    return np.flatnonzero(np.append(np.abs(intervals) > 1, True))
+    pause = max(1, np.median(intervals[intervals > 1]) / 2)  # anything shorter is a hiccup within a burst
+    return np.flatnonzero(np.append(intervals > pause, True))
 
 
 def _rough_period(anchors: Indices, arrivals: Array, per_second: float) -> float | None:
@@ -96,7 +97,7 @@ def _steps(delay: Array, per_second: float, period: float) -> tuple[list[int], N
     """Where the floor of `delay` steps (from 0), which points lie near that floor, and how far jitter reaches."""
     second = max(round(per_second), 9)
     horizon = max(round(_LONGEST_STALL * per_second), second) | 1
-    floor = grey_opening(delay, size=second | 1)
+    floor = grey_opening(np.pad(delay, second, mode="edge"), size=second | 1)[second:-second]
     reach = max(_SMALLEST_GAP * period, 2 * float(np.quantile(delay - floor, 0.9)))
 
     drop = minimum_filter1d(delay, horizon, origin=horizon // 2, mode="nearest")[:-1] - delay[1:]

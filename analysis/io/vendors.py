@@ -13,9 +13,9 @@ import numpy as np
 
 from analysis.channels import channel_type, unit_scale
 from analysis.errors import InputError, MissingExtraError, require
+from analysis.io import neuroscan
 from analysis.io.events import Event, event_code, gap_before
 from analysis.io.limits import check_size
-from analysis.io.neuroscan import read_cnt
 from analysis.io.source import Source
 from analysis.types import Array
 
@@ -30,10 +30,7 @@ def _read_curry(path: Path) -> mne.io.BaseRaw:
 
 def _read_edf(path: Path) -> mne.io.BaseRaw:
     """EDF and BDF, whose annotations should be UTF-8 and are often Latin-1."""
-    with path.open("rb") as file:
-        header = file.read(256)
-    if header[192:197] in (b"EDF+D", b"BDF+D"):
-        warnings.warn("The file may have been paused (EDF+D). Events after a pause would be misplaced.", stacklevel=1)
+    _refuse_paused(path)
     read = mne.io.read_raw_bdf if path.suffix.lower() == ".bdf" else mne.io.read_raw_edf
     try:
         return read(path, verbose="warning")
@@ -43,9 +40,25 @@ def _read_edf(path: Path) -> mne.io.BaseRaw:
         return read(path, encoding="latin1", verbose="warning")
 
 
+def _refuse_paused(path: Path) -> None:
+    """MNE closes up the pauses of an EDF+D file, and so misplaces every event after one."""
+    with path.open("rb") as file:
+        header = file.read(256)
+        if header[192:197] not in (b"EDF+D", b"BDF+D") or (n_records := int(header[236:244])) < 2:
+            return
+        start, duration = int(header[184:192]), float(header[244:252])
+        size = (path.stat().st_size - start) // n_records
+        onsets = []
+        for record in (0, n_records - 1):
+            file.seek(start + record * size)
+            onsets += re.findall(rb"\+(\d+\.?\d*)\x14\x14", file.read(size))[:1]
+    if len(onsets) == 2 and abs(float(onsets[1]) - float(onsets[0]) - (n_records - 1) * duration) > 1e-3:
+        raise InputError(f"{path} was paused while recording (EDF+D). Split it into continuous files (EDF+C).")
+
+
 # For each suffix: the format's name, its reader, and the volts per unit of files that name no unit of their own.
 FORMATS: dict[str, tuple[str, Callable[[Path], mne.io.BaseRaw], float]] = {
-    ".cnt": ("Neuroscan", read_cnt, 1e-6),
+    ".cnt": ("Neuroscan", neuroscan.read_cnt, 1e-6),
     ".cdt": ("Curry", _read_curry, 1e-6),
     ".dat": ("Curry", _read_curry, 1e-6),
     ".vhdr": ("BrainVision", partial(mne.io.read_raw_brainvision, verbose="warning"), 1e-6),
@@ -82,7 +95,9 @@ def read_vendor(path: Path, suffix: str) -> Source:
     retyped = {label: channel_type(label) for label, kind in kinds if kind == "eeg" or channel_type(label) == "stim"}
     applied[mne.pick_types(raw.info, stim=True, exclude=())] = 1.0
     raw.set_channel_types(retyped, on_unit_change="ignore", verbose="error")
-    events = _annotated_events(raw, shift=1 if suffix == ".cnt" else 0)
+    events = _annotated_events(raw)
+    if suffix == ".cnt":
+        events = neuroscan.mend_events(events)
     return Source(raw, applied, stated, events, warnings=[text for text in said if not _HARMLESS.search(text)])
 
 
@@ -97,13 +112,13 @@ def _scales(raw: mne.io.BaseRaw, usual: float) -> tuple[Array, Array]:
     return applied, stated if named else applied.copy()
 
 
-def _annotated_events(raw: mne.io.BaseRaw, *, shift: int) -> list[Event]:
+def _annotated_events(raw: mne.io.BaseRaw) -> list[Event]:
     sfreq, found = raw.info["sfreq"], raw.annotations
     events = []
     for onset, duration, label in zip(found.onset, found.duration, found.description, strict=True):
-        sample = float(np.rint((onset - raw.first_time) * sfreq)) + shift
+        sample = float(np.rint((onset - raw.first_time) * sfreq))
         if label.startswith(_BREAKS):
             events += [gap_before(sample)] if sample > 0 else []
-        elif not (shift and label == "0"):  # Neuroscan's mark for the end of the data
+        else:
             events.append(Event(sample, event_code(label), duration * sfreq))
     return events
