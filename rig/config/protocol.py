@@ -150,7 +150,7 @@ class Protocol(Table):
         try:
             timing = Timing.model_validate(data.get("timing", {}))
             fitted = {
-                "epoch": (0, timing.light + min(0.5, timing.rest - timing.lead)),
+                "epoch": (0, timing.light + min(0.5, max(0, timing.rest - timing.lead - 0.5))),
                 "window": (0.5 if timing.light >= 1.5 else 0, timing.light),
             }
             return {**data, "analysis": fitted | data.get("analysis", {})}
@@ -181,6 +181,10 @@ class Protocol(Table):
     @property
     def n_trials(self) -> int:
         return self.repeats * len(self.conditions)
+
+    @property
+    def highest_frequency(self) -> float:
+        return max(eye.highest_frequency for condition in self.conditions for eye in self.flickers(condition))
 
     @property
     def duration(self) -> float:

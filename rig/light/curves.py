@@ -64,7 +64,8 @@ def fit_curve(eye: str, volts: Array, photodiode: Array, readings: Sequence[tupl
 
 def _full_scale(eye: str, volts: Array, share: Array, readings: Sequence[tuple[float, float]]) -> float:
     """The luminance at the top of the sweep that best explains the photometer's readings."""
-    at, read = np.array(readings, dtype=float).reshape(-1, 2).T
+    pairs = np.array(readings, dtype=float).reshape(-1, 2)
+    at, read = pairs[:, 0], pairs[:, 1]
     if np.any((at < volts[0]) | (at > volts[-1]) | (read < 0)) or not np.isfinite(at + read).all():
         raise InputError(
             f"Each {eye} reading needs a voltage from {volts[0]:g} to {volts[-1]:g} V and a luminance of 0 or more."

@@ -39,10 +39,14 @@ class Survey:
     clock_error: float
 
 
+def lowest_sfreq(protocol: Protocol) -> float:
+    """The slowest recording in which a protocol's light can be verified."""
+    return SAMPLES_PER_CYCLE * max(protocol.highest_frequency, 10)
+
+
 def survey_light(trace: Array, sfreq: float, protocol: Protocol, *, eye: Eye | None = None) -> Survey | None:
     """None if the trace holds none of the protocol's light. Without `eye`, the one that matches better is taken."""
-    fastest = max(f.highest_frequency for c in protocol.conditions for f in protocol.flickers(c))
-    if sfreq < (needed := SAMPLES_PER_CYCLE * max(fastest, 10)):
+    if sfreq < (needed := lowest_sfreq(protocol)):
         raise InputError(
             f"{sfreq:g} samples a second are too few to verify this light. Record it at {needed:g} or more."
         )
@@ -53,10 +57,8 @@ def survey_light(trace: Array, sfreq: float, protocol: Protocol, *, eye: Eye | N
         bursts = _bursts(sign * slow, slow_sfreq, protocol)
         for side in [eye] if eye else EYES:
             templates = _templates(protocol, side, slow_sfreq)
-            matches = [
-                _best_match(sign * slow, burst, templates, round(protocol.timing.lead * slow_sfreq)) for burst in bursts
-            ]
-            matches = [match for match in matches if match is not None]
+            reach = round(2 * protocol.timing.lead * slow_sfreq)
+            matches = [match for burst in bursts if (match := _best_match(sign * slow, burst, templates, reach))]
             candidates.append((sum(score for score, *_ in matches if score >= MIN_MATCH), sign, side, matches))
     total, sign, side, matches = max(candidates, key=lambda candidate: round(candidate[0], 3))
     if total < MIN_MATCH * len(matches) / 2 or not total:
@@ -91,7 +93,7 @@ def _best_match(x: Array, near: int, templates: dict[str, Array], reach: int) ->
     """The correlation, name and first sample of the template that fits best; None if the recording cuts it off."""
     matches = []
     for name, template in templates.items():
-        first = max(0, near - 2 * reach - int(np.argmax(template > 0)))
+        first = max(0, near - reach - int(np.argmax(template > 0)))
         window = x[first : near + template.size]
         if window.size < template.size:
             continue

@@ -11,6 +11,7 @@ from analysis.io.timestamps import dejitter
 from analysis.types import Array
 from rig.config.protocol import Condition
 from rig.config.table import EYES
+from rig.devices.daq import Cue
 from rig.devices.lsl import MarkerOutlet
 from rig.light import verify_light
 from rig.light.align import block_means
@@ -50,7 +51,7 @@ class Presenter:
             self.mark("light_on", onset, trial=number, code=condition.code, condition=name, planned=planned)
             shown.append(self._unjudged(number, planned, condition, onset))
 
-        cues = [
+        cues: list[Cue] = [
             (0.0, lambda start: bench.control.emit(TrialStarted(number, name, start + timing.lead))),
             (timing.lead, light_on),
             (timing.lead + timing.light, partial(self.mark, "light_off", trial=number)),

@@ -65,5 +65,7 @@ def _photodiode_xml(sfreq: float, simulated: bool) -> str:
     return (
         f'<?xml version="1.0"?><info><name>flicker-rig photodiodes{" (simulated)" if simulated else ""}</name>'
         "<type>Photodiode</type><channel_count>2</channel_count><channel_format>float32</channel_format>"
-        f"<nominal_srate>{sfreq!r}</nominal_srate><desc><channels>{channels}</channels></desc></info>"
+        f"<nominal_srate>{sfreq!r}</nominal_srate><desc><channels>{channels}</channels>"
+        # Without this, pyxdf would spread the stamps of successive trials evenly over the rests between them.
+        "<synchronization><can_drop_samples>true</can_drop_samples></synchronization></desc></info>"
     )

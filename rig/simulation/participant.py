@@ -72,7 +72,7 @@ class Background:
             signal.butter(2, min(25, sfreq / 4), "highpass", fs=sfreq, output="sos"), sfreq, 2
         )
 
-        patches = np.array([head.patch(*traits.uniform(-1.1, 1.1, 2), 0.45) for _ in range(N_PATCHES)])
+        patches = np.array([head.patch(x, y, 0.45) for x, y in traits.uniform(-1.1, 1.1, (N_PATCHES, 2))])
         alpha_uv = traits.uniform(3, 5)
         self._weights = np.vstack([
             6.5 * patches / np.linalg.norm(patches, axis=0),

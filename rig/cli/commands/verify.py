@@ -29,19 +29,21 @@ def verify(
     from analysis.io.traces import read_traces
     from analysis.tables import write_table
     from rig.config import load_protocol
-    from rig.light.survey import survey_light
+    from rig.light.survey import lowest_sfreq, survey_light
     from rig.light.verify import MEASUREMENTS
 
     if out and out.exists():
         raise InputError(f"{out} exists already. Choose another name for the table.")
     design, traces = load_protocol(protocol), read_traces(recording)
-    chosen = [traces[find_channel(name, [trace.name for trace in traces])] for name in channel or ()] or traces
+    chosen = [traces[find_channel(name, [trace.name for trace in traces])] for name in channel or ()]
+    chosen = chosen or [trace for trace in traces if trace.sfreq >= lowest_sfreq(design)]
     surveys = [(trace.name, survey_light(trace.data, trace.sfreq, design, eye=eye)) for trace in chosen]
     found = [(name, survey) for name, survey in surveys if survey]
     if not found:
         raise InputError(
-            f"No light of {design.name} was found in {recording} (channels: {', '.join(t.name for t in chosen)}). "
-            "Check --protocol, and that the photodiode faced the LED and was recorded without a high-pass filter."
+            f"No light of {design.name} was found in {recording} (channels: {', '.join(t.name for t in traces)}). "
+            "Check --protocol, and that the photodiode faced the LED and was recorded without a high-pass filter, "
+            f"at {lowest_sfreq(design):g} Hz or more."
         )
     for name, survey in surveys:
         typer.echo(f"{name}: {_describe(survey, design.n_trials) if survey else 'no light of this protocol.'}")
@@ -64,7 +66,7 @@ def _describe(survey: Survey, n_planned: int) -> str:
     good = Counter(trial.condition for trial in survey.trials if not trial.check.problem)
     lines = [
         f"{len(survey.trials)} trials found, {len(bad)} bad; the protocol plans {n_planned}, and a dead LED leaves "
-        f"none to find. The light runs {1e6 * survey.clock_error:+.0f} ppm by the recorder's clock.",
+        f"none to find. The light runs {survey.clock_error:+.2%} by the recorder's clock.",
         "  good: " + (", ".join(f"{name} ×{count}" for name, count in good.items()) or "none"),
         *(f"  trial {n} at {t.onset:.2f} s ({t.condition or '?'}) is BAD: {t.check.problem}" for n, t in bad),
     ]

@@ -39,8 +39,7 @@ def check_eeg(bench: Bench) -> Iterator[Check]:
 
 
 def _check_rate(bench: Bench) -> Check:
-    sfreq, expected, protocol = bench.recorder.sfreq, bench.profile.eeg.sfreq, bench.plan.protocol
-    fastest = max(eye.highest_frequency for condition in protocol.conditions for eye in protocol.flickers(condition))
+    sfreq, expected, fastest = bench.recorder.sfreq, bench.profile.eeg.sfreq, bench.plan.protocol.highest_frequency
     if expected and abs(sfreq / expected - 1) > 1e-3:
         fix = "Set the amplifier's rate, or eeg.sfreq in the profile."
         return Check("EEG rate", "failure", f"{sfreq:g} Hz, but the profile expects {expected:g}", fix)

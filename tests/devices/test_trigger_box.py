@@ -1,0 +1,75 @@
+"""Serial boxes, on a real pseudo-terminal."""
+
+import os
+import select
+import threading
+
+import pytest
+
+from rig.config.profile import TriggerSettings
+from rig.devices.trigger_box import TriggerBox
+from rig.errors import RigError
+from rig.session import load_session
+from tests.rigging import fast_plan, profile_with, run_plan
+
+pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs a pseudo-terminal")
+
+
+class Port:
+    def __init__(self):
+        self.far_end, self.near_end = os.openpty()
+        self.name = os.ttyname(self.near_end)
+
+    def received(self, count):
+        data = b""
+        while select.select([self.far_end], [], [], 5 if len(data) < count else 0.02)[0]:
+            data += os.read(self.far_end, 100)
+        return data
+
+
+@pytest.fixture
+def port():
+    port = Port()
+    yield port
+    os.close(port.near_end)
+    os.close(port.far_end)
+
+
+def pulse_twice(port, box):
+    with TriggerBox(TriggerSettings(kind="serial", port=port.name, box=box)) as device:
+        for code in (10, 255):  # 10 is a line feed, which a terminal that is not raw would change
+            device.send(code)
+            device.clear()
+
+
+@pytest.mark.parametrize(("box", "expected"), [("latching", [0, 10, 0, 255, 0, 0]), ("self-clearing", [10, 255])])
+def test_codes_are_raw_bytes(port, box, expected):
+    pulse_twice(port, box)
+    assert list(port.received(len(expected))) == expected
+
+
+def test_a_cedrus_box_is_greeted_and_given_its_pulse_width(port):
+    answerer = threading.Thread(target=lambda: port.received(3) == b"_c1" and os.write(port.far_end, b"_xid0"))
+    answerer.start()
+    pulse_twice(port, "xid")
+    answerer.join()
+    assert port.received(14) == b"mp\x0a\0\0\0" + b"mh\x0a\0" + b"mh\xff\0"
+
+
+def test_a_silent_device_is_not_taken_for_a_cedrus_box(port):
+    with pytest.raises(RigError, match="not as a Cedrus box"):
+        pulse_twice(port, "xid")
+
+
+def test_a_missing_port_is_named(tmp_path):
+    settings = TriggerSettings(kind="serial", port=str(tmp_path / "COM9"))
+    with pytest.raises(RigError, match="COM9 does not open"), TriggerBox(settings):
+        pass
+
+
+def test_a_session_sends_each_trials_code_through_the_box(port, tmp_path):
+    profile = profile_with("serial-trigger", trigger={"port": port.name})
+    run = run_plan(fast_plan(tmp_path / "s", profile=profile))
+    codes = [1, 2, 4, *(trial.code for trial in run.saved.trials)]
+    assert list(port.received(2 * len(codes) + 2)) == [0, *(byte for code in codes for byte in (code, 0)), 0]
+    assert load_session(tmp_path / "s").logs[0].timing.n_by_trigger == 4
