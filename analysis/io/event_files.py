@@ -21,8 +21,10 @@ _MAX_BYTES = 100_000_000
 _ENDINGS = ("events.tsv", "events.csv", "events.txt", "eve.fif", "eve.txt", "annot.fif")
 _ONSET = ("onset", "onsets", "time", "timestamp", "timestamps", "start", "start time", "onset time", "seconds")
 _SAMPLE = ("sample", "samples", "sample index")
-_CODE = ("value", "code", "event code", "event id", "trigger", "marker", "trial type", "event", "condition", "label")
-_CODE += ("description", "type", "id", "name")
+_CODE = (
+    *("value", "code", "event code", "event id", "trigger", "marker"),
+    *("trial type", "event", "condition", "label", "description", "type", "id", "name"),
+)
 
 
 def events_beside(path: Path) -> Path | None:

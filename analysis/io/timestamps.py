@@ -49,7 +49,7 @@ def dejitter(stamps: Array, sfreq: float) -> Timeline:
     """Smooth the stamps of a stream of nominal rate `sfreq`, without smoothing over its gaps.
 
     All segments share one rate, so that a short one is timed as well as a long one. A gap is found if it exceeds
-    both 0.6 samples and about five times the jitter's SD. Times keep the mean delay of the stamps.
+    both 0.6 samples and about ten times the jitter's SD. Times keep the mean delay of the stamps.
     """
     stamps = np.asarray(stamps, dtype=np.float64)
     if not np.isfinite(stamps).all() or not 0 < sfreq < np.inf:

@@ -81,7 +81,7 @@ def read_streams(path: Path | str, *, types: Collection[str] | None = None) -> l
         for chunk in chunks:
             if chunk.tag in (Tag.SAMPLES, Tag.CLOCK_OFFSET):
                 by_stream[chunk.stream].append(chunk)
-        holes = [chunk.start for chunk in chunks if chunk.follows_damage]
+        holes = [chunk.start for chunk in chunks if chunk.tag == Tag.DAMAGE]
         streams = []
         for chunk in chunks:
             if chunk.tag == Tag.STREAM_HEADER and not chunk.torn:

@@ -20,10 +20,12 @@ from analysis.types import Array
 
 MAGIC = b"XDF:"
 _BOUNDARY = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
+_LONGEST_HEAD = 15  # bytes of length, tag and stream number
 _BLOCK = 1 << 20
 
 
 class Tag(IntEnum):
+    DAMAGE = 0  # not in any file: it stands for bytes that had to be skipped
     FILE_HEADER = 1
     STREAM_HEADER = 2
     SAMPLES = 3
@@ -45,7 +47,6 @@ class Chunk:
     start: int
     size: int
     torn: bool
-    follows_damage: bool
 
     def read(self, file: BinaryIO, limit: int | None = None) -> bytes:
         file.seek(self.start)
@@ -56,10 +57,10 @@ def index_chunks(file: BinaryIO) -> list[Chunk]:
     """The chunks of a file, up to any zero-filled tail. Damage is skipped as far as the next boundary chunk."""
     end, size = _written_size(file), file.seek(0, os.SEEK_END)
     chunks: list[Chunk] = []
-    position, damaged = len(MAGIC), False
+    position = len(MAGIC)
     while position < end:
         file.seek(position)
-        head = file.read(min(15, end - position))
+        head = file.read(min(_LONGEST_HEAD, end - position))
         try:
             length, used = _integer(head, 0)
             tag, stream = struct.unpack_from("<HI", head, used)
@@ -67,15 +68,17 @@ def index_chunks(file: BinaryIO) -> list[Chunk]:
             length = used = tag = stream = 0
         start, stop = position + used + 6, position + used + length
         valid = length >= 6 and Tag.FILE_HEADER <= tag <= Tag.STREAM_FOOTER
-        if (not valid or stop > size) and (resume := _after_boundary(file, position + 1)):
+        resume = None if valid and stop <= size else _after_boundary(file, position + 1)
+        if valid and resume is None:
+            chunks.append(Chunk(tag, stream, start, min(stop, end) - start, torn=stop > end))
+            position = stop
+        elif len(head) < _LONGEST_HEAD:
+            break
+        else:
             if chunks and chunks[-1].tag == Tag.SAMPLES:
                 chunks.pop()  # the damage may have begun inside it
-            position, damaged = resume, True
-        elif valid:
-            chunks.append(Chunk(tag, stream, start, min(stop, end) - start, stop > end, damaged))
-            position, damaged = stop, False
-        else:
-            break
+            chunks.append(Chunk(Tag.DAMAGE, 0, position, 0, torn=False))
+            position = resume or end
     return chunks
 
 

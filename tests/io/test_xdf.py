@@ -80,6 +80,14 @@ def test_a_hole_in_the_middle_costs_only_its_own_stretch(tmp_path):
     assert "damaged" in open_recording(tmp_path / "a.xdf").warnings[0]
 
 
+def test_damage_with_no_boundary_after_it_is_reported(tmp_path):
+    content, truth = small_session()
+    (tmp_path / "a.xdf").write_bytes(content + b"not a chunk at all")
+    stream = read_streams(tmp_path / "a.xdf")[0]
+    assert stream.damaged
+    assert_array_equal(stream.data, truth["amp"])
+
+
 def test_types_pick_streams(tmp_path):
     (tmp_path / "a.xdf").write_bytes(small_session()[0])
     assert [stream.name for stream in read_streams(tmp_path / "a.xdf", types=["eeg", "Markers"])] == ["amp", "cues"]
