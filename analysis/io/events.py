@@ -52,7 +52,7 @@ def event_code(label: object) -> str:
     if number := re.fullmatch(r"(?:S(?=[ \d]{3}$) *)?(-?\d{1,18})(?:[.,]0{1,2}|\.0*)?", text):
         return str(int(number[1]))
     text = re.sub(r"^R +(?=\d+$)", "R", text)
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text[:200]).strip()
+    return re.sub(r"[\x00-\x1f\x7f-\xa0\u202f\ud800-\udfff]", " ", text[:200]).strip()
 
 
 def trigger_events(line: Array) -> list[Event] | None:

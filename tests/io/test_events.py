@@ -17,6 +17,7 @@ def recording(tmp_path):
 def test_codes():
     ones = ["Stimulus/S  1", "S  1", " 1", "1.0", 1.0, '{"id": 1, "label": "go"}', '{"trial": 3, "Code": "1"}']
     assert {event_code(label) for label in ones} == {"1"}
+    assert event_code("no\xa0flicker\n") == "no flicker"
     assert event_code("Response/R  1") == "R1"
     for label in ("S1", "8.57", "T1", "{broken", '{"a": 1}', "1e3"):
         assert event_code(label) == label
