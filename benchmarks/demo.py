@@ -35,7 +35,7 @@ def main() -> None:
         summary = json.loads(Path(scratch, "demo", "results", "summary.json").read_text(encoding="utf-8"))
 
     print(
-        f"{seconds:.1f} s, {load_protocol('experiment1').duration / seconds:.1f} times real time, peak {peak / 1e9:.2f} GB"
+        f"{seconds:.1f} s, {load_protocol('experiment1').duration / seconds:.1f} times real time, {peak / 1e9:.2f} GB"
     )
     for name, result in summary["conditions"].items():
         peak_hz = "{carrier_hz:.1f} Hz carrier, {am_hz:.2f} Hz modulation".format(**result["hhs_peak"])

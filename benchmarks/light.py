@@ -53,7 +53,8 @@ def main() -> None:
             print(f"{name:12} {dict(causes)}")
     median, slowest = 1e3 * np.median(seconds), 1e3 * np.max(seconds)
     print(
-        f"both eyes: median {median:.0f} ms, slowest {slowest:.0f} ms; {np.median(seconds) / np.median(peer):.0f} FFTs' worth"
+        f"both eyes: median {median:.0f} ms, slowest {slowest:.0f} ms"
+        f"; {np.median(seconds) / np.median(peer):.0f} FFTs' worth"
     )
 
 

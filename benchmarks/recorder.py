@@ -86,7 +86,8 @@ def main(seconds: float) -> None:
             sender.join()
         counter = read_streams(Path(scratch, "load.xdf"), types=["EEG"])[0].data[:, 0]
         print(
-            f"{len(counter):,} samples of {N_CHANNELS} channels saved, {np.count_nonzero(np.diff(counter) != 1)} breaks in the count"
+            f"{len(counter):,} samples of {N_CHANNELS} channels saved, "
+            f"{np.count_nonzero(np.diff(counter) != 1)} breaks in the count"
         )
     print(f"memory at each tenth of the run: {' '.join(f'{rss / 1e6:.0f}' for rss in memory)} MB")
     print(f"CPU: {ours:.1%} of a core, {ours / bare:.2f} times the bare loop's {bare:.1%}")

@@ -42,7 +42,8 @@ def onsets(folder: Path) -> None:
         placed = place_onsets(saved.trials, eeg.timeline, triggers, delay=PROFILE.eeg.delay)
         errors = 1e3 * ([onset.sample for onset in placed] - truth) / eeg.sfreq
         print(
-            f"by {name}: {len(errors)} onsets, mean {errors.mean():+.2f} ms, SD {errors.std():.2f}, worst {np.abs(errors).max():.2f}"
+            f"by {name}: {len(errors)} onsets, mean {errors.mean():+.2f} ms, "
+            f"SD {errors.std():.2f}, worst {np.abs(errors).max():.2f}"
         )
 
 
@@ -66,9 +67,7 @@ def main() -> None:
         onsets(Path(scratch, "whole"))
         moments = np.random.default_rng(0).uniform(0.1, 2.3, N_STOPS)
         latencies = [stop_latency(Path(scratch, str(n)), moment) for n, moment in enumerate(moments)]
-    print(
-        f"stop to dark, in real time: median {1e3 * np.median(latencies):.1f} ms, worst {1e3 * max(latencies):.1f} of {N_STOPS}"
-    )
+    print(f"stop to dark: median {1e3 * np.median(latencies):.1f} ms, worst {1e3 * max(latencies):.1f} of {N_STOPS}")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,6 @@ import uuid
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-import numpy as np
 import pylsl
 from numpy.typing import NDArray
 from pylsl.util import LostError
@@ -82,7 +81,6 @@ class EegInlet:
     def __init__(self, stream: FoundStream) -> None:
         self.stream = stream
         self._n_pulled = 0
-        self._block = max(1024, round(stream.sfreq / 4))
 
     def __enter__(self) -> Self:
         self._inlet = pylsl.StreamInlet(self.stream.info, max_buflen=BUFFER_SECONDS, recover=True, as_numpy=True)
@@ -107,23 +105,18 @@ class EegInlet:
         """Samples that have reached this computer, pulled or not."""
         return self._n_pulled + int(self._inlet.samples_available())
 
-    def pull(self) -> list[Block]:
-        """All that is waiting."""
-        blocks: list[Block] = []
+    def pull(self) -> Block | None:
+        """All that is waiting, if anything is."""
         try:
-            while self._inlet.samples_available() or not blocks:
-                samples, stamps = self._inlet.pull_chunk(timeout=0.0, max_samples=self._block)
-                if not len(stamps):
-                    break
-                self._n_pulled += len(stamps)
-                blocks.append((samples, np.asarray(stamps)))
+            # Asking for just what is there gives arrays of just that size, which can be kept without a copy.
+            samples, stamps = self._inlet.pull_chunk(timeout=0.0, max_samples=max(1, self._inlet.samples_available()))
         except LostError as error:
-            if not blocks:
-                raise RigError("The EEG stream has ended", "Restart the amplifier's connector.") from error
+            raise RigError("The EEG stream has ended", "Restart the amplifier's connector.") from error
+        self._n_pulled += len(stamps)
         # A connector that comes back may have another rate or montage, which the inlet would not notice.
         if self._inlet.was_clock_reset():
             raise RigError("The EEG stream was restarted, and may have changed", "Check the amplifier's settings.")
-        return blocks
+        return (samples, stamps) if len(stamps) else None
 
     def clock_offset(self) -> float:
         """What to add to the stream's stamps to put them on this computer's clock. Never waits."""

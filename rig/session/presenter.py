@@ -25,6 +25,8 @@ from rig.session.stimulus import trial_stimulus
 from rig.session.trials import Trial
 
 EEG_PATIENCE = 3.0
+SETTLING = 0.1
+"""Seconds of EEG past the epoch that are awaited too, as the newest stamps are the least sure."""
 
 
 class Presenter:
@@ -98,7 +100,7 @@ class Presenter:
         trial = replace(trial, light=light)
 
         epoch_end = trial.onset + bench.profile.eeg.delay + self._protocol.analysis.epoch[1]
-        complete = bench.wait_for_eeg(epoch_end + TRIGGER_REACH, patience=EEG_PATIENCE)
+        complete = bench.wait_for_eeg(max(epoch_end + SETTLING, trial.onset + 2 * TRIGGER_REACH), patience=EEG_PATIENCE)
         bench.recorder.poll(sync=True)  # a trial counts as finished only once its EEG is on the disk
         if bench.control.failure or (not complete and bench.control.stop.is_set()):
             return self._save_aborted(trial, "the session stopped before the trial's EEG was saved")

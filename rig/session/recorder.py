@@ -44,12 +44,13 @@ class Recorder:
         """Take what has arrived. With `sync`, return only when all of it is on the disk."""
         with self._polling:
             try:
-                blocks = self.inlet.pull()
+                block = self.inlet.pull()
                 self._offset = self.inlet.clock_offset()
-                self._remember(blocks)
+                if block:
+                    self._remember(block)
                 now = self._clock.now()
-                self._write(lambda file: file.save(blocks, now=now, clock_offset=self._offset, sync=sync))
-                self._watch(heard=bool(blocks), now=now)
+                self._write(lambda file: file.save(block, now=now, clock_offset=self._offset, sync=sync))
+                self._watch(heard=block is not None, now=now)
             except Exception as error:  # on the clock's thread it would otherwise end the recording unnoticed
                 self._control.fail(error)
 
@@ -89,13 +90,11 @@ class Recorder:
         microvolts = samples.T[picks] * np.array(self.montage.microvolts)[picks, None]
         return Eeg(microvolts, times, self.sfreq, tuple(self.montage.labels[index] for index in picks))
 
-    def _remember(self, blocks: list[Block]) -> None:
+    def _remember(self, block: Block) -> None:
         with self._recent_lock:
-            for samples, stamps in blocks:
-                # Copies, since a short block is a view that would keep the inlet's whole buffer alive.
-                self._recent.append((samples.copy(), stamps.copy()))
-                self._n_recent += len(stamps)
-            while self._recent and self._n_recent - len(self._recent[0][1]) >= self._n_to_keep:
+            self._recent.append(block)
+            self._n_recent += len(block[1])
+            while self._n_recent - len(self._recent[0][1]) >= self._n_to_keep:
                 self._n_recent -= len(self._recent.popleft()[1])
 
     def _write(self, write: Callable[[RecordingFile], None]) -> None:

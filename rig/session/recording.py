@@ -41,14 +41,14 @@ class RecordingFile:
         centre = start + (self._block - 1) / 2 / self._daq_sfreq
         self._writer.add_burst(self._photodiodes, samples, centre, self._daq_sfreq / self._block)
 
-    def save(self, eeg: list[Block], *, now: float, clock_offset: float, sync: bool = False) -> None:
+    def save(self, eeg: Block | None, *, now: float, clock_offset: float, sync: bool = False) -> None:
         """Write new EEG, and whatever else has been added since the last call."""
         if now >= self._last_offset + OFFSET_EVERY:
             self._last_offset = now
             for stream, offset in ((self._eeg, clock_offset), (self._markers, 0.0), (self._photodiodes, 0.0)):
                 self._writer.add_clock_offset(stream, now, offset)
-        for samples, stamps in eeg:
-            self._writer.add_samples(self._eeg, samples, stamps)
+        if eeg:
+            self._writer.add_samples(self._eeg, *eeg)
         self._writer.flush()
         if sync or time.monotonic() >= self._last_sync + SYNC_EVERY:
             self._writer.sync()

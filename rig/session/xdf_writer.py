@@ -40,15 +40,12 @@ class XdfWriter:
 
     def add_samples(self, stream: int, samples: NDArray[Any], stamps: Array) -> None:
         """`samples[time, channel]`, each with its stamp."""
-        layout = [("width", "u1"), ("stamp", "<f8"), ("values", samples.dtype.newbyteorder("<"), samples.shape[1:])]
-        rows = np.empty(len(samples), layout)
-        rows["width"], rows["stamp"], rows["values"] = STAMP_BYTES, stamps, samples
-        self._add_samples(stream, rows.view(np.uint8).data, len(rows), stamps[0], stamps[-1])
+        rows = np.hstack([np.full((len(stamps), 1), STAMP_BYTES, np.uint8), _bytes_of(stamps), _bytes_of(samples)])
+        self._add_samples(stream, rows.ravel().data, len(rows), stamps[0], stamps[-1])
 
     def add_burst(self, stream: int, samples: NDArray[Any], start: float, sfreq: float) -> None:
         """`samples[time, channel]` at the stream's own rate, of which only the first needs a stamp."""
-        rows = np.zeros(len(samples), [("width", "u1"), ("values", samples.dtype.newbyteorder("<"), samples.shape[1:])])
-        rows["values"] = samples
+        rows = np.hstack([np.zeros((len(samples), 1), np.uint8), _bytes_of(samples)])
         body = struct.pack("<Bd", STAMP_BYTES, start) + rows.tobytes()[1:]
         self._add_samples(stream, body, len(rows), start, start + (len(rows) - 1) / sfreq)
 
@@ -88,6 +85,11 @@ class XdfWriter:
 
     def _add(self, tag: int, head: bytes, body: bytes | memoryview) -> None:
         self._queue.append((_length(2 + len(head) + len(body)) + struct.pack("<H", tag) + head, memoryview(body)))
+
+
+def _bytes_of(rows: NDArray[Any]) -> NDArray[np.uint8]:
+    """The little-endian bytes of each row."""
+    return np.ascontiguousarray(rows, rows.dtype.newbyteorder("<")).view(np.uint8).reshape(len(rows), -1)
 
 
 def _length(n: int) -> bytes:

@@ -46,5 +46,5 @@ def test_exactly_one_stream_must_match():
     assert choose_stream([stream("a"), stream("b")], "b").name == "b"
     with pytest.raises(RigError, match='2 streams are named "a"'):
         choose_stream([stream("a"), stream("a")], "a")
-    with pytest.raises(RigError, match='No stream is named "c" .found: "a" on pc'):
+    with pytest.raises(RigError, match=r'No stream is named "c" \(found: "a" on pc'):
         choose_stream([stream("a")], "c")

@@ -61,9 +61,9 @@ def test_typed_readings_calibrate_a_labs_own_profile_on_the_ni_backend(rig, tmp_
 
 def test_a_stopped_sweep_gives_no_calibration():
     stop = threading.Event()
-    with calibrate.Calibrator(load_profile("simulated"), dry_run=True, stop=stop) as calibrator:
-        with pytest.raises(RuntimeError, match="stopped"):
-            calibrator.calibrate(calibrator.simulated_readings(), announce=lambda eye: stop.set())
+    calibrator = calibrate.Calibrator(load_profile("simulated"), dry_run=True, stop=stop)
+    with calibrator, pytest.raises(RuntimeError, match="stopped"):
+        calibrator.calibrate(calibrator.simulated_readings(), announce=lambda eye: stop.set())
 
 
 @pytest.mark.parametrize("gain", [0.05, -0.05])
