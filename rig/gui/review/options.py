@@ -1,0 +1,95 @@
+"""The analysis settings, as a form."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PyQt5.QtCore import QSignalBlocker, pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from analysis.settings import AnalysisSettings
+from rig.gui.widgets import Choice, Number, form, row
+
+MEASURES = {"Tort's index": "tort", "MPMI": "mpmi", "PCMI": "pcmi", "SJE": "sje", "WPMI": "wpmi"}
+
+
+class Options(QWidget):
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: dict[str, Any] = {}
+        self.channel, self.reference, self.measure = Choice(), Choice(), Choice(MEASURES)
+        self.ranges = {
+            "epoch": (Number(-600, 600, "s"), Number(-600, 600, "s")),
+            "window": (Number(-600, 600, "s"), Number(-600, 600, "s")),
+            "band": (Number(0, 9999, "Hz"), Number(0, 9999, "Hz")),
+        }
+        self.reject = Number(0, 1e6, "µV", lowest="Keep every trial")
+        self.reject.setSingleStep(10)
+        self.bad_channels, self.components = QLineEdit(), QLineEdit()
+        self.bad_channels.setPlaceholderText("Those found bad")
+        self.components.setPlaceholderText("None; or eye, muscle, 0, 3")
+        self.single_trial = QCheckBox("Also average s&ingle trials")
+        self.single_trial.setToolTip("For a response that is not phase-locked, and cancels in the average")
+        fields = {
+            "&Channel": self.channel,
+            "Re&ference": self.reference,
+            "&Epoch": row(*self.ranges["epoch"], stretch=[1, 1]),
+            "&Window": row(*self.ranges["window"], stretch=[1, 1]),
+            "Pass &band": row(*self.ranges["band"], stretch=[1, 1]),
+            "Re&ject over": self.reject,
+            "Ba&d channels": self.bad_channels,
+            "Remo&ve ICA": self.components,
+            "Cou&pling": self.measure,
+        }
+        self.setLayout(layout := form(fields))
+        layout.addRow(self.single_trial)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for choice in (self.channel, self.reference, self.measure):
+            choice.currentIndexChanged.connect(self.changed)
+        for number in (self.reject, *(edge for edges in self.ranges.values() for edge in edges)):
+            number.valueChanged.connect(self.changed)
+        for field in (self.bad_channels, self.components):
+            field.textChanged.connect(self.changed)
+        self.single_trial.toggled.connect(self.changed)
+
+    def show_settings(self, settings: AnalysisSettings, channels: Sequence[str]) -> None:
+        with QSignalBlocker(self):
+            self.channel.offer({name: name for name in channels})
+            self.channel.choose(settings.channel)
+            self.reference.offer({"As recorded": (), "Average": ("average",)})
+            for reference in (settings.reference, *((name,) for name in channels)):
+                self.reference.choose(reference, name=" + ".join(reference))
+            self.reference.choose(settings.reference)
+            for key, edges in self.ranges.items():
+                for edge, value in zip(edges, getattr(settings, key), strict=True):
+                    edge.setValue(value)
+            self.reject.setValue(settings.reject_uv)
+            self.bad_channels.setText(", ".join(settings.bad_channels))
+            self.components.setText(", ".join(map(str, settings.remove_components)))
+            self.measure.choose(settings.pac.method)
+            self.single_trial.setChecked(settings.single_trial)
+        self._shown = self._values()
+
+    @property
+    def to_remove(self) -> list[str]:
+        return self.components.text().lower().replace(",", " ").split()
+
+    def remove_component(self, index: int, remove: bool) -> None:
+        others = [word for word in self.to_remove if word != str(index)]
+        self.components.setText(", ".join(others + [str(index)] * remove))
+
+    def changes(self) -> dict[str, Any]:
+        """What differs from the settings shown, for `AnalysisSettings.amend`."""
+        return {key: value for key, value in self._values().items() if value != self._shown.get(key, value)}
+
+    def _values(self) -> dict[str, Any]:
+        return {key: (start.value(), stop.value()) for key, (start, stop) in self.ranges.items()} | {
+            "channel": self.channel.value,
+            "reference": self.reference.value,
+            "reject_uv": self.reject.value(),
+            "bad_channels": [name.strip() for name in self.bad_channels.text().split(",") if name.strip()],
+            "remove_components": self.to_remove,
+            "pac": {"method": self.measure.value},
+            "single_trial": self.single_trial.isChecked(),
+        }

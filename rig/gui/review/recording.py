@@ -1,0 +1,118 @@
+"""Tell the analysis what another lab's recording holds: its units, and the flicker that each event code starts."""
+
+from pathlib import Path
+
+from PyQt5.QtWidgets import QDialog, QLineEdit, QWidget
+
+from analysis.dataset import Condition
+from analysis.errors import InputError
+from analysis.io import Recording, open_recording
+from rig.gui.setup.rows import to_number
+from rig.gui.widgets import Choice, Table, Text, ask_file, button, column, duration, form, row
+from rig.gui.worker import Worker, explain
+
+UNITS = {"As the file says": None, "Volts": "V", "Millivolts": "mV", "Microvolts": "uV", "Nanovolts": "nV"}
+MAX_CODES = 100
+"""The commonest are listed; a file with more has free text for events."""
+
+
+class RecordingDialog(QDialog):
+    """When it is accepted, `conditions`, `units.value` and `events` are the arguments of `open_inputs`."""
+
+    def __init__(self, parent: QWidget, worker: Worker, path: Path) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Describe the recording")
+        self.resize(820, 520)
+        self.path, self._worker = path, worker
+        self.events: Path | None = None
+        self.conditions: list[Condition] = []
+        self.fields: dict[str, list[QLineEdit]] = {}
+        self._units_problem = ""
+        self.about, self.problem, self._events_name = Text(), Text(), Text(role="muted")
+        self.units = Choice(UNITS)
+        self.codes = Table("Code", "Events", "Flicker, Hz", "Second flicker, Hz", "Modulation, Hz", "Name")
+        self.codes.row_header.setDefaultSectionSize(30)
+        self.codes.setSelectionMode(Table.NoSelection)
+        self.ok = button("&Open", self.accept, "primary")
+        self.ok.setDefault(True)
+        events = row(button("From a &file…", self._choose_events), self._events_name, stretch=[0, 1])
+        layout = column(
+            self.about,
+            form({"&Units": self.units, "Events": events}),
+            Text("Give the flicker that each code starts, and 0 for a control. Leave other codes empty.", "muted"),
+            self.codes,
+            row(self.problem, button("Cancel", self.reject), self.ok, stretch=[1]),
+        )
+        layout.setContentsMargins(14, 14, 14, 14)
+        self.setLayout(layout)
+        self.units.currentIndexChanged.connect(self._read)
+        self.rejected.connect(worker.cancel)
+        worker.failed.connect(self._fail)
+        self._read()
+
+    def _choose_events(self) -> None:
+        if path := ask_file(self, "Choose the file of events", self.path.parent):
+            self.events = path
+            self._read()
+
+    def _read(self) -> None:
+        path, units, events = self.path, self.units.value, self.events
+        self.ok.setEnabled(False)
+        self.problem.say("Reading…", "muted")
+        self._worker.cancel()
+        self._worker.submit(lambda _: open_recording(path, units=units, events=events), self._show)
+
+    def _fail(self, error: Exception) -> None:
+        self.codes.fill([])
+        self.fields = {}
+        self.problem.say(explain(error), "bad")
+
+    def _show(self, recording: Recording) -> None:
+        raw, counts = recording.raw, recording.event_counts
+        size = f"{len(raw.ch_names)} channels at {raw.info['sfreq']:g} Hz, {duration(raw.times[-1])}"
+        self.about.setText(" ".join([f"{recording.path.name}: {size}.", *recording.warnings[:3]]))
+        self._events_name.setText(recording.events_file.name if recording.events_file else "The recording's own")
+        self._units_problem = "" if self.units.value else recording.units_problem or ""
+        commonest = set(sorted(counts, key=counts.__getitem__, reverse=True)[:MAX_CODES])
+        typed = {code: [field.text() for field in fields] for code, fields in self.fields.items()}
+        self.fields = {code: list(map(QLineEdit, typed.get(code, [""] * 4))) for code in counts if code in commonest}
+        self.codes.fill([(code[:40], str(counts[code])) for code in self.fields])
+        for line, fields in enumerate(self.fields.values()):
+            for place, field in enumerate(fields, 2):
+                self.codes.setCellWidget(line, place, field)
+                field.textChanged.connect(self._validate)
+        if self.fields:
+            next(iter(self.fields.values()))[0].setFocus()
+        self._validate()
+
+    def _validate(self) -> None:
+        try:
+            typed = {code: [field.text().strip() for field in fields] for code, fields in self.fields.items()}
+            if self._units_problem:
+                raise InputError(self._units_problem)
+            if not typed:
+                raise InputError("The recording has no events. Take them from a file.")
+            self.conditions = [to_condition(code, *texts) for code, texts in typed.items() if any(texts)]
+            if not self.conditions:
+                raise InputError("Type the frequency of at least one code.")
+        except InputError as error:
+            self.conditions = []
+            self.problem.say(explain(error), "warning")
+        else:
+            self.problem.say("")
+        self.ok.setEnabled(bool(self.conditions) and not self._worker.busy)
+
+
+def to_condition(code: str, flicker: str, second: str, modulation: str, name: str) -> Condition:
+    """From one row of typed text."""
+    if to_number(flicker) == 0 and not (second or modulation):
+        return Condition(name or code, code)
+    numbers = [to_number(text) for text in (flicker, *filter(None, (second, modulation)))]
+    tags = tuple(float(number) for number in numbers if not isinstance(number, str) and 0 < number < float("inf"))
+    if len(tags) < len(numbers):
+        raise InputError(f"Code {code}: give frequencies in Hz, such as 8.57; or just 0 for a control.")
+    if not modulation:
+        return Condition(name or code, code, tags)
+    if tags[-1] >= tags[0]:
+        raise InputError(f"Code {code}: the modulation must be slower than the flicker that carries it.")
+    return Condition(name or code, code, tags, carrier_hz=tags[0], modulation_hz=tags[-1])

@@ -1,0 +1,135 @@
+"""Scrolling EEG. Its filter is for the eye alone: what is recorded is never filtered."""
+
+import math
+from collections import deque
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt5.QtWidgets import QWidget
+from scipy import signal
+
+from analysis.channels import canonical, channel_type
+from analysis.types import Array
+from rig.gui import theme
+from rig.gui.link import SessionLink
+from rig.gui.plots import Plot, shade
+from rig.gui.widgets import Choice, column, heading, row
+from rig.session.montage import Eeg
+
+SECONDS = 5.0
+SETTLING = 1.5
+"""Seconds before the left edge, in which the filter settles."""
+DRAWN_SFREQ = 200
+N_MARKS = 8
+ALL, VISUAL = "All channels", "Visual and eyes"
+
+
+class Scope(QWidget):
+    """The last seconds of a session's EEG, redrawn at each frame for as long as it is in sight."""
+
+    def __init__(self, link: SessionLink, *, channels: str) -> None:
+        super().__init__()
+        self._link = link
+        self._labels: tuple[str, ...] = ()
+        self._ticks: list[tuple[float, str]] = []
+        self._marks: deque[tuple[float, float, str]] = deque(maxlen=N_MARKS)
+        self.channels = Choice({channels: None})
+        self.scale = Choice({f"{uv} µV a row": uv for uv in (10, 20, 50, 100, 200, 500, 2000)})
+        self.scale.choose(100)
+        self.filter = Choice({"1–40 Hz": True, "With hum": False})
+        for choice, name in ((self.channels, "Channels"), (self.scale, "Scale"), (self.filter, "Display filter")):
+            choice.setAccessibleName(name)
+        self.channels.setMinimumContentsLength(13)
+
+        self.plot = Plot("Seconds ago")
+        self.plot.setXRange(-SECONDS, 0, padding=0)
+        self.plot.set_ticks("bottom", [(-second, str(second)) for second in range(int(SECONDS) + 1)])
+        self.plot.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
+        self.plot.disableAutoRange()
+        self._curves: list[pg.PlotCurveItem] = []
+        self._bands = [(shade(self.plot), pg.TextItem(color=theme.WARNING)) for _ in range(N_MARKS)]
+        for _, name in self._bands:
+            self.plot.addItem(name, ignoreBounds=True)
+        self.setLayout(column(row(heading("EEG"), None, self.channels, self.scale, self.filter), self.plot))
+        link.frame.connect(self._redraw)
+        link.opened.connect(self._clear)
+
+    def mark(self, start: float, stop: float, name: str) -> None:
+        """Shade a stretch of the session's clock."""
+        self._marks.append((start, stop, name))
+
+    def _clear(self) -> None:
+        self._marks.clear()
+        self._draw_marks(0)
+        for curve in self._curves:
+            curve.clear()
+
+    def _redraw(self) -> None:
+        if self.isVisible() and (eeg := self._link.recent_eeg(SECONDS + SETTLING)) and eeg.labels:
+            self.draw(eeg)
+
+    def draw(self, eeg: Eeg) -> None:
+        if eeg.labels != self._labels:
+            self._labels = eeg.labels
+            self.channels.offer(_channel_groups(eeg.labels))
+        picks = self.channels.value
+        ages, microvolts = for_display(eeg, picks, filtered=self.filter.value)
+        rows = np.clip(microvolts / self.scale.value, -3, 3) - np.arange(len(picks))[:, None]
+        while len(self._curves) < len(rows):
+            self._curves.append(self.plot.curve(theme.ACCENT, smooth=False))
+        for index, curve in enumerate(self._curves):
+            curve.setVisible(index < len(rows))
+            if index < len(rows):
+                curve.setData(ages, rows[index], connect="all", skipFiniteCheck=True)
+        self._label_rows([eeg.labels[pick] for pick in picks])
+        self._draw_marks(eeg.times[-1])
+
+    def _label_rows(self, labels: list[str]) -> None:
+        room = max(1.0, self.plot.getViewBox().height() / (0.8 * self.fontMetrics().height()))
+        ticks = [(-float(index), label) for index, label in enumerate(labels)][:: math.ceil((len(labels) + 1) / room)]
+        if ticks != self._ticks:
+            self._ticks = ticks
+            self.plot.set_ticks("left", ticks)
+            self.plot.setYRange(-len(labels), 1, padding=0)
+
+    def _draw_marks(self, now: float) -> None:
+        in_sight = [mark for mark in self._marks if mark[0] < now < mark[1] + SECONDS]
+        for index, (band, text) in enumerate(self._bands):
+            band.setVisible(index < len(in_sight))
+            text.setVisible(index < len(in_sight))
+            if index < len(in_sight):
+                start, stop, name = in_sight[index]
+                band.setRegion((start - now, stop - now))
+                text.setText(name)
+                text.setPos(max(start - now, -SECONDS), 1)
+
+
+def for_display(eeg: Eeg, picks: list[int], *, filtered: bool) -> tuple[Array, Array]:
+    """The last `SECONDS` of some channels, averaged down to about `DRAWN_SFREQ`, with times from the newest sample."""
+    step = max(1, min(int(eeg.sfreq / DRAWN_SFREQ), len(eeg.times)))
+    first, mean = len(eeg.times) % step, np.full(step, 1 / step)
+    times = (eeg.times[first:] - eeg.times[-1]).reshape(-1, step) @ mean
+    x = np.nan_to_num(eeg.microvolts[picks, first:].reshape(len(picks), -1, step) @ mean)
+    x -= x[:, : DRAWN_SFREQ // 2].mean(axis=1, keepdims=True) if filtered else x.mean(axis=1, keepdims=True)
+    if filtered:
+        x = signal.sosfilt(_display_filter(eeg.sfreq / step), x)
+    start = min(int(np.searchsorted(times, -SECONDS)), len(times) - 1)
+    return times[start:], x[:, start:]
+
+
+@cache
+def _display_filter(sfreq: float) -> Array:
+    """1 to 40 Hz, with a notch at either mains frequency."""
+    band = signal.butter(2, (1, min(40, 0.45 * sfreq)), "bandpass", fs=sfreq, output="sos")
+    return np.vstack([band, *(np.r_[signal.iirnotch(hz, 8, fs=sfreq)] for hz in (50, 60) if hz < sfreq / 2)])
+
+
+def _channel_groups(labels: tuple[str, ...]) -> dict[str, list[int]]:
+    visual = [
+        index
+        for index, label in enumerate(labels)
+        if canonical(label).startswith(("O", "PO", "Fp")) or channel_type(label) == "eog"
+    ]
+    everything = list(range(len(labels)))
+    return {ALL: everything, VISUAL: visual or everything} | {label: [index] for index, label in enumerate(labels)}

@@ -1,0 +1,1 @@
+"""The page on which a session is chosen, and its dialogs."""

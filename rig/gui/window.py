@@ -1,0 +1,198 @@
+"""The four pages, and what stands over all of them: Stop, the dry run's mark, faults and the alarm."""
+
+import sys
+
+from PyQt5.QtCore import QSettings, Qt, QTimer
+from PyQt5.QtGui import QCloseEvent, QKeySequence
+from PyQt5.QtWidgets import QApplication, QShortcut, QStackedWidget, QWidget
+
+from rig.errors import LedsMayBeLitError
+from rig.gui.check import CheckPage
+from rig.gui.link import SessionLink
+from rig.gui.review.page import ReviewPage
+from rig.gui.run.page import RunPage
+from rig.gui.setup.page import SetupPage
+from rig.gui.widgets import Banner, Text, button, column, row
+from rig.gui.worker import EXPECTED, explain
+from rig.session import Plan, events
+
+
+class Window(QWidget):
+    """While the rig is connected it opens no dialog, as one could stand between the experimenter and Stop."""
+
+    def __init__(self, memory: QSettings, *, dry_run: bool = False) -> None:
+        super().__init__()
+        self.link = SessionLink(self)
+        self._plan: Plan | None = None
+        self._has_run = self._leaving = self._must_leave = False
+        self.setup, self.check = SetupPage(memory, dry_run=dry_run), CheckPage(self.link)
+        self.run, self.review = RunPage(self.link), ReviewPage(memory)
+
+        self.pages, self.steps = QStackedWidget(), {}
+        named = {"Set up": self.setup, "Check": self.check, "Run": self.run, "Review": self.review}
+        for number, (name, page) in enumerate(named.items(), 1):
+            self.pages.addWidget(page)
+            self.steps[page] = step = button(f"{number}  {name}", lambda page=page: self.turn_to(page), "step")
+            step.setCheckable(True)
+            step.setShortcut(f"Ctrl+{number}")
+            step.setToolTip(f"Ctrl+{number}")
+            step.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.simulated, self.subject = Text(role="simulated"), Text(role="muted", wrap=False)
+        self.simulated.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.stop = button("Stop  (Esc)", self.link.stop, "stop")
+        self.stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._escape = QShortcut(QKeySequence(Qt.Key.Key_Escape), self, self.link.stop)
+        self._escape.setContext(Qt.ShortcutContext.ApplicationShortcut)
+        self.alarm = Banner("alarm", {"I have made sure that the LEDs are dark": lambda: None})
+        self.notice = Banner("notice", {"Dismiss": lambda: None})
+        self.question = Banner("notice", {"Keep running": lambda: None, "Stop and close": self._leave})
+
+        body = column(row(*self.steps.values(), None, self.subject, self.stop), self.pages, stretch=[0, 1])
+        body.setContentsMargins(14, 8, 14, 12)
+        self.setLayout(layout := column(self.simulated, self.alarm, self.question, self.notice, body))
+        layout.setSpacing(0)
+        layout.setStretch(4, 1)
+        self._connect()
+        self.turn_to(self.setup)
+
+    def _connect(self) -> None:
+        self.link.opened.connect(self._update_controls)
+        self.link.happened.connect(self._on_event)
+        self.setup.planned.connect(self._check)
+        self.setup.changed.connect(self._update_controls)
+        self.check.started.connect(self._start)
+        self.run.resume_wanted.connect(self.setup.resume)
+        self.run.review_wanted.connect(self._review_session)
+        self.review.changed.connect(self._update_controls)
+        self.setup.failed.connect(self.report)
+        self.run.feed.worker.failed.connect(self._report_live)
+
+    def turn_to(self, page: QWidget) -> None:
+        if page in (self.setup, self.review):
+            self.link.stop()
+        self.pages.setCurrentWidget(page)
+        self._update_controls()
+
+    def report(self, error: BaseException) -> None:
+        self._tell(explain(error), alarm=isinstance(error, LedsMayBeLitError))
+
+    def darken(self) -> None:
+        """End whatever may be making light."""
+        self.link.stop()
+        self.setup.close_dialogs()
+
+    def quit(self) -> None:
+        """Darken and close, with no question asked."""
+        self._must_leave = True
+        self.darken()
+        QTimer.singleShot(0, self.close)
+
+    def shut_down(self) -> bool:
+        """Wait until every thread has ended. False if the LEDs may have been left lit."""
+        self.darken()
+        for event in self.link.close():
+            if isinstance(event, events.Problem):
+                self._tell(event.message, alarm=event.alarm)
+        for part in (self.setup.devices, self.setup.unfinished.worker, self.run.feed, self.review.worker):
+            part.close()
+        return self.alarm.isHidden()
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        """The window stays until the rig has reported back, so that an alarm cannot be missed."""
+        assert event is not None
+        if self.link.begun and not (self._leaving or self._must_leave):
+            self.question.say("A session is running. Closing stops it; it can be resumed later.")
+            event.ignore()
+        elif self.link.session or self.setup.devices.busy:
+            self._leave()
+            event.ignore()
+        elif not (self.alarm.isHidden() or self._must_leave):
+            self._leaving = False
+            event.ignore()
+
+    def _leave(self) -> None:
+        self._leaving = True
+        self.darken()
+        QTimer.singleShot(50, self.close)
+
+    def _check(self, plan: Plan) -> None:
+        self._plan, self._has_run = plan, False
+        self.notice.hide()
+        self.check.prepare(plan)
+        self.turn_to(self.check)
+
+    def _start(self) -> None:
+        assert self._plan is not None
+        try:
+            self.run.prepare(self._plan)
+        except EXPECTED as error:
+            self.report(error)
+            return
+        self.review.worker.cancel()
+        self.link.begin()
+        self._has_run = True
+        self.notice.hide()
+        self.turn_to(self.run)
+
+    def _review_session(self) -> None:
+        if self._plan and self._plan.folder:
+            self.turn_to(self.review)
+            self.review.open_session(self._plan.folder)
+
+    def _on_event(self, event: events.Event) -> None:
+        match event:
+            case events.Problem(message, alarm):
+                self._tell(message, alarm=alarm)
+            case events.Ended(state):
+                self.question.hide()
+                if state == "not started" and self._has_run:
+                    self._has_run = False
+                    self.turn_to(self.check)
+                elif state != "not started" and self._plan and self._plan.folder:
+                    self.check.forget_plan()
+                    if state == "complete" and not (self._leaving or self._must_leave):
+                        self.turn_to(self.review)
+                        self.review.open_session(self._plan.folder, save=True)
+                    else:
+                        self.turn_to(self.run)
+                self._update_controls()
+
+    def _report_live(self, error: Exception) -> None:
+        self.notice.say(f"The running result may be out of date; the recording is not affected. {explain(error)}")
+
+    def _tell(self, message: str, *, alarm: bool) -> None:
+        (self.alarm if alarm else self.notice).say(message)
+        if alarm:
+            print(message, file=sys.stderr)
+            self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+            self.raise_()
+            QApplication.alert(self)
+            QApplication.beep()
+
+    def _update_controls(self) -> None:
+        page, connected, plan = self.pages.currentWidget(), self.link.session is not None, self._plan
+        available = {
+            self.setup: not self.link.begun,
+            self.check: self.check.has_plan,
+            self.run: self._has_run,
+            self.review: not self.link.begun,
+        }
+        for each, step in self.steps.items():
+            step.setEnabled(available[each])
+            step.setChecked(each is page)
+        self.stop.setEnabled(connected)
+        self._escape.setEnabled(connected)
+        at_the_rig = plan is not None and page in (self.check, self.run)
+        self.subject.setText(f"{plan.participant}, {plan.protocol.name[:40]}  " if plan and at_the_rig else "")
+        mark = self._simulation_mark(plan if at_the_rig else None)
+        self.simulated.setText(mark)
+        self.simulated.setVisible(bool(mark))
+        self.setWindowTitle(f"flicker-rig: {mark.partition(':')[0]}" if mark else "flicker-rig")
+
+    def _simulation_mark(self, plan: Plan | None) -> str:
+        if self.pages.currentWidget() is self.review:
+            return "SIMULATED DATA: from a dry run" if self.review.simulated else ""
+        if not (plan.simulated if plan else self.setup.simulated):
+            return ""
+        real_eeg = plan.eeg_stream if plan else self.setup.stream.value
+        return "DRY RUN: the light is simulated" + ("" if real_eeg else ", and so is the EEG")
