@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from analysis.types import Array
 
 if TYPE_CHECKING:
@@ -19,6 +21,14 @@ class Light:
 
     luminance: Array
     sfreq: float
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Light) and self.sfreq == other.sfreq and np.array_equal(self.luminance, other.luminance)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.luminance.shape, self.sfreq))
 
 
 @dataclass(frozen=True)

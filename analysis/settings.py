@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, Literal, Self
 
 from pydantic import (
@@ -70,12 +71,36 @@ class AnalysisSettings(BaseModel):
             raise ValueError(f"trial {min(both)} is both included and excluded. Take it out of one list")
         return self
 
+    @property
+    def bin_hz(self) -> float:
+        """The spectral resolution that the window gives."""
+        return 1 / (self.window[1] - self.window[0])
+
+    def amend(self, changes: Mapping[str, Any]) -> AnalysisSettings:
+        """`replace`, for a person's partial wishes.
+
+        A new window alone stretches the epoch to hold it, and a new epoch alone trims the window. `pac` may be a
+        mapping of just the options that change.
+        """
+        changes = dict(changes)
+        if "window" in changes and "epoch" not in changes:
+            changes["epoch"] = (min(self.epoch[0], *changes["window"]), max(self.epoch[1], *changes["window"]))
+        elif "epoch" in changes and "window" not in changes:
+            start, stop = max(self.window[0], changes["epoch"][0]), min(self.window[1], changes["epoch"][1])
+            changes["window"] = (start, stop) if start < stop else changes["epoch"]
+        if isinstance(changes.get("pac"), Mapping):
+            changes["pac"] = dict(self.pac) | changes["pac"]
+        return self.replace(**changes)
+
     def replace(self, **changes: Any) -> AnalysisSettings:
         """A validated copy with some settings changed."""
         try:
             return AnalysisSettings.model_validate(dict(self) | changes)
         except ValidationError as error:
-            first = error.errors()[0]
-            key = ".".join(map(str, first["loc"][: 2 if first["loc"][:1] == ("pac",) else 1]))
-            message = first["msg"].removeprefix("Value error, ")
-            raise InputError(f"Analysis settings{f', {key}' if key else ''}: {message}.") from error
+            problems = error.errors()
+            key = problems[0]["loc"][: 2 if problems[0]["loc"][:1] == ("pac",) else 1]
+            messages = [
+                each["msg"].removeprefix("Value error, ") for each in problems if each["loc"][: len(key)] == key
+            ]
+            where = f", {'.'.join(map(str, key))}" if key else ""
+            raise InputError(f"Analysis settings{where}: {'; or '.join(dict.fromkeys(messages))}.") from error

@@ -1,10 +1,10 @@
-"""The band-pass filter: MNE's zero-phase FIR, whose flat pass band leaves amplitudes as they are."""
+"""Detrending, and the band-pass: MNE's zero-phase FIR, whose flat pass band leaves amplitudes as they are."""
 
 from functools import lru_cache
 
 import mne
 import numpy as np
-from scipy.signal import fftconvolve
+from scipy import fft
 
 from analysis.errors import InputError
 from analysis.types import Array
@@ -26,8 +26,16 @@ def bandpass(x: Array, sfreq: float, *, band: tuple[float, float], keep: slice =
         context -= context.mean(axis=-1, keepdims=True)
     padding = [(0, 0)] * (x.ndim - 1) + [(max(reach - start, 0), max(stop + reach - n_samples, 0))]
     padded = np.pad(context, padding, mode="reflect")
-    filtered = fftconvolve(padded, np.array(kernel, ndmin=x.ndim), mode="valid", axes=-1)
+    # A circular convolution wraps around only in its first 2 * reach samples, which are context.
+    n_fft = fft.next_fast_len(padded.shape[-1], real=True)
+    filtered = fft.irfft(fft.rfft(padded, n_fft) * fft.rfft(kernel, n_fft), n_fft)[..., 2 * reach : padded.shape[-1]]
     return np.where(np.isfinite(x[..., keep]), filtered, np.nan)
+
+
+def detrend(x: Array) -> Array:
+    """`x[..., time]` less its least-squares line. Unlike SciPy's, it lets a NaN through: that whole row becomes NaN."""
+    ramp = np.linspace(-1, 1, x.shape[-1])
+    return x - x.mean(axis=-1, keepdims=True) - (x @ ramp / (ramp @ ramp))[..., None] * ramp
 
 
 def filter_reach(sfreq: float, band: tuple[float, float]) -> int:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.types import Array
 
@@ -13,7 +14,7 @@ FLAT_UV = 0.01
 _NEAR_THE_EYES = re.compile(r".*EOG.*|(Fp|AF|F)(z|\d+)", re.IGNORECASE)
 
 
-def peak_to_peak(epochs: Array) -> Array:
+def peak_to_peak(epochs: NDArray[np.floating]) -> Array:
     """The range of `epochs[..., time]`; NaN where a sample is missing."""
     return np.ptp(epochs, axis=-1).astype(np.float64)
 

@@ -14,6 +14,7 @@ from analysis.ssvep.terms import Kind, Term, list_terms
 from analysis.types import Array
 
 _FARTHEST_NOISE_BIN = 12
+_FEWEST_NOISE_BINS = 4
 _CLEAR = MAIN_LOBE - 0.01  # In bins; a rate such as 250.5 Hz makes whole bins a little wider.
 
 
@@ -83,14 +84,12 @@ def measure_responses(
 
 
 def _noise_bins(hz: float, bin_hz: float, expected: Array, limits: tuple[float, float]) -> NDArray[np.int_]:
-    """The nearest five bins on each side that hold only noise: neither another response nor the filter's slope."""
-    sides = []
-    for side in (-1, 1):
-        bins = side * np.arange(MAIN_LOBE, _FARTHEST_NOISE_BIN + 1)
-        freqs = hz + bins * bin_hz
-        clear = np.all(np.abs(freqs[:, None] - expected) >= _CLEAR * bin_hz, axis=1)
-        sides.append(bins[clear & (freqs >= limits[0]) & (freqs <= limits[1])][: len(NOISE_BINS)])
-    return np.concatenate(sides)
+    """Those of the usual bins that hold neither another response nor the filter's slope; if too few, the nearest."""
+    bins = np.outer(np.arange(MAIN_LOBE, _FARTHEST_NOISE_BIN + 1), [-1, 1]).ravel()
+    freqs = hz + bins * bin_hz
+    clear = np.all(np.abs(freqs[:, None] - expected) >= _CLEAR * bin_hz, axis=1)
+    bins = bins[clear & (freqs >= limits[0]) & (freqs <= limits[1])]
+    return bins[: max(np.isin(np.abs(bins), NOISE_BINS).sum(), _FEWEST_NOISE_BINS)]
 
 
 def _measure(term: Term, coefficients: NDArray[np.complex128], bins: NDArray[np.int_]) -> Response:
@@ -116,7 +115,7 @@ def _measure(term: Term, coefficients: NDArray[np.complex128], bins: NDArray[np.
 
 def _t2circ(z: NDArray[np.complex128]) -> float:
     """p for the mean of `z` being zero, by the T²circ test: n T²circ follows F(2, 2n − 2), and this is its tail."""
-    unlocked_share = ratio(np.var(z), np.mean(np.abs(z) ** 2))
+    unlocked_share = ratio(float(np.var(z)), np.mean(np.abs(z) ** 2))
     return float(unlocked_share ** (len(z) - 1))
 
 

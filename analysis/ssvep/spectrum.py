@@ -66,7 +66,7 @@ def amplitude_spectrum(trials: Array, sfreq: float, *, fmax: float = 50.0, bin_h
 def fourier(x: Array, sfreq: float, freqs: Array) -> NDArray[np.complex128]:
     """Complex amplitudes `[..., freq]` of `x[..., time]`: A cos(2πft + φ) gives A exp(iφ) at f."""
     phases = 2 * np.pi / sfreq * np.outer(np.arange(x.shape[-1]), freqs)
-    return _tapered(x) @ np.exp(-1j * phases)
+    return np.matmul(_tapered(x), np.exp(-1j * phases))
 
 
 def as_trials(trials: Array) -> Array:

@@ -1,0 +1,97 @@
+"""`summary.json`: the findings that a script is most likely to want, as strict JSON."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from analysis.dataset import SessionLog
+from analysis.pac import PhaseHistogram
+from analysis.pipeline.measures import stimulus_region
+from analysis.pipeline.results import FORMAT, ConditionResult, Results
+from analysis.spectra import HoloSpectrum
+
+
+def summarize(results: Results) -> dict[str, Any]:
+    """The summary, of plain values only. What could not be measured is None."""
+    return _plain(
+        {
+            "format": FORMAT,
+            "participant": results.participant,
+            "simulated": results.simulated,
+            "channel": results.settings.channel,
+            "sfreq": results.sfreq,
+            "notes": results.notes,
+            "conditions": {name: _condition(each) for name, each in results.conditions.items()},
+            "bad_channels": {channel.name: channel.problem for channel in results.channels if channel.problem},
+            "reference": results.reference,
+            "removed_components": results.removal,
+            "sessions": [summarize_session(log) for log in results.logs],
+            "settings": results.settings.model_dump(),
+            "inputs": results.inputs,
+            "versions": results.versions,
+        }
+    )
+
+
+def summarize_session(log: SessionLog) -> dict[str, Any]:
+    """A session's attempts by status, and its timing in seconds."""
+    timing, errors = log.timing, np.array(log.timing.marker_errors)
+    return {
+        "protocol": log.protocol,
+        "attempts": dict.fromkeys(("ok", "bad", "aborted"), 0) | Counter(attempt.status for attempt in log.attempts),
+        "n_by_trigger": timing.n_by_trigger,
+        "n_by_marker": timing.n_by_marker,
+        "marker_error_mean": errors.mean() if errors.size else None,
+        "marker_error_sd": errors.std(ddof=1) if errors.size > 1 else None,
+        "effective_sfreq": timing.effective_sfreq,
+        "gaps": timing.gaps,
+    }
+
+
+def _condition(result: ConditionResult) -> dict[str, Any]:
+    summary: dict[str, Any] = {"code": result.condition.code, "n_trials": result.n_trials, "n_kept": result.n_kept}
+    if (measures := result.measures) is None:
+        return summary | {"tags": [], "hhs_peak": None, "pac_peak": None}
+    region, holo = stimulus_region(result.condition), measures.holo
+    return summary | {
+        "tags": [asdict(response) | {"cancelled": response.cancelled} for response in measures.responses],
+        "hhs_peak": _peak(holo),
+        "hhs_peak_single_trial": _peak(measures.holo_single_trial),
+        "hhs_stimulus": {"power_uv2": holo.region(**region), "depth": holo.depth(**region)} if region else None,
+        "hhs_slices": [
+            {"start": part.start, "stop": part.stop, "power_uv2": part.power, "depth": part.depth}
+            for part in measures.slices
+        ],
+        "pac_method": measures.comodulogram.method,
+        "pac_peak": measures.comodulogram.peak(),
+        "pac_stimulus": measures.stimulus_cell,
+        "pac_clusters": measures.clusters,
+        "pac_preferred_phase": _preferred_phase(measures.histogram),
+    }
+
+
+def _peak(holo: HoloSpectrum | None) -> dict[str, float] | None:
+    peak = holo and holo.peak()
+    return {"carrier_hz": peak[0], "am_hz": peak[1]} if peak else None
+
+
+def _preferred_phase(histogram: PhaseHistogram | None) -> dict[str, float] | None:
+    if histogram is None:
+        return None
+    return {"phase_hz": histogram.phase_hz, "amp_hz": histogram.amp_hz, "deg": np.degrees(histogram.preferred_phase)}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value) and not isinstance(value, type):
+        return _plain(asdict(value))
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,199 @@
+"""The figures of one condition."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from analysis.dataset import Light
+from analysis.errors import InputError
+from analysis.pac import Comodulogram
+from analysis.pipeline.measures import stimulus_region
+from analysis.pipeline.results import Measures, Results
+from analysis.report.sheet import panel, plain, sheet, title
+from analysis.report.wording import flicker
+from analysis.style import COLORS
+from analysis.types import Array
+
+POWER = "Power (µV²)"
+
+
+def condition_figure(results: Results, name: str) -> Figure:
+    """The light, the average and its spectrum; its Hilbert-Huang and Holo-Hilbert spectra; its comodulogram."""
+    measures, result = _measures(results, name), results.conditions[name]
+    light = result.condition.light
+    heading = f"{_named(results, name)}: {results.settings.channel}, {result.n_kept} of {result.n_trials} trials"
+    with sheet(heading, 4.45 if light else 4.0, simulated=results.simulated) as figure:
+        if light:
+            _draw_light(panel(figure, 0.5, 3.75, 3.75, 0.48), light, results)
+        _draw_average(panel(figure, 0.5, 2.5, 3.75, 0.97 if light else 1.28), results, name)
+        _draw_spectrum(panel(figure, 4.85, 2.5, 2.22, 1.73 if light else 1.28), results, measures)
+        hilbert, holo, coupling = (panel(figure, left, 0.42, 1.66, 1.42) for left in (0.5, 2.8, 5.1))
+
+        vmax = _top(results, name, lambda each: np.percentile(each.hilbert_huang.power.max(axis=0), 90) / 3)
+        measures.hilbert_huang.plot(hilbert, vmax, label="")
+        _time_from_onset(hilbert, results)
+        title(hilbert, "Hilbert-Huang power (µV²)")
+        measures.holo.plot(holo, _top(results, name, lambda each: each.holo.smoothed().power), label="")
+        title(holo, "Holo-Hilbert power (µV²)")
+        measures.comodulogram.plot(coupling, vmax=_top(results, name, lambda each: each.comodulogram.values))
+        title(coupling, "Comodulogram")
+        _crop_to_measured(coupling, measures.comodulogram)
+        if cell := measures.stimulus_cell:
+            _mark(coupling, cell.phase_hz, cell.amp_hz)
+        _mark(holo, result.condition.carrier_hz, result.condition.modulation_hz)
+    return figure
+
+
+def time_course_figure(results: Results, name: str) -> Figure | None:
+    """A time-varying condition's Holo-Hilbert spectrum in successive parts of the window, and its modulation."""
+    measures, condition = _measures(results, name), results.conditions[name].condition
+    if not measures.holo_series:
+        return None
+    with sheet(f"{_named(results, name)}: modulation over time", 3.9, simulated=results.simulated) as figure:
+        grid = figure.add_gridspec(2, 1)
+        upper, lower = (figure.add_subfigure(grid[row], frameon=False) for row in (0, 1))
+        axes = upper.subplots(1, len(measures.slices), sharex=True, sharey=True)
+        vmax = _largest(part.holo.smoothed().power for part in measures.slices)
+        for ax, part in zip(axes, measures.slices, strict=True):
+            part.holo.plot(ax, vmax, label=POWER if ax is axes[-1] else None)
+            _mark(ax, condition.carrier_hz, condition.modulation_hz)
+            title(ax, f"{part.start:.2f}–{part.stop:.2f} s")
+            ax.label_outer()
+
+        over_time, growth = lower.subplots(1, 2, width_ratios=[3, 2])
+        low, high = (stimulus_region(condition) or {"carrier": (0.5, 256)})["carrier"]
+        measures.holo_series.plot(over_time, carrier=(low, high), label=POWER)
+        _time_from_onset(over_time, results)
+        title(over_time, f"Modulation of carriers of {low:.3g}–{high:.3g} Hz")
+        edges = [measures.slices[0].start, *(part.stop for part in measures.slices)]
+        growth.stairs([part.power for part in measures.slices], edges, fill=True, color=COLORS[0])
+        growth.set(xlim=results.settings.window, xlabel="Time (s)", ylabel=POWER)
+        title(growth, "At the stimulus's frequencies")
+    return figure
+
+
+def single_trial_figure(results: Results, name: str) -> Figure | None:
+    """The mean over single trials of the SNR spectrum and of the Holo-Hilbert spectrum, if that was computed."""
+    measures = _measures(results, name)
+    if not measures.holo_single_trial:
+        return None
+    with sheet(f"{_named(results, name)}: single trials", 2.1, simulated=results.simulated) as figure:
+        snr, holo = figure.subplots(1, 2, width_ratios=[4, 3])
+        for tag in results.conditions[name].condition.tags:
+            snr.axvline(tag, color=COLORS[1], linewidth=0.6, linestyle=":")
+        snr.axhline(1, color="0.75", linewidth=0.6)
+        snr.plot(measures.spectrum.freqs, measures.spectrum.snr_single_trial, color="0.2")
+        top = _largest(each.spectrum.snr_single_trial for each in results.measured.values())
+        snr.set(xlim=(0, measures.spectrum.freqs[-1]), ylim=(0, 1.08 * top), xlabel="Frequency (Hz)", ylabel="SNR")
+        title(snr, "SNR of the mean power spectrum")
+        measures.holo_single_trial.plot(holo, label=POWER)
+        title(holo, "Mean Holo-Hilbert spectrum")
+    return figure
+
+
+def coupling_figure(results: Results, name: str) -> Figure | None:
+    """Amplitude by phase at the cell of interest, if there is one, and coupling in sliding windows, if measured."""
+    measures = _measures(results, name)
+    histogram, sliding = measures.histogram, measures.comodulogram.over_time
+    if not (histogram or sliding):
+        return None
+    with sheet(f"{_named(results, name)}: coupling", 1.6, simulated=results.simulated) as figure:
+        if histogram:
+            ax = histogram.plot(panel(figure, 0.55, 0.42, 2.85 if sliding else 3.7, 0.96))
+            ax.set_ylabel("µV")
+            ax.set_ylim(top=1.15 * ax.get_ylim()[1])
+            title(ax, f"Mean amplitude at {histogram.amp_hz:g} Hz")
+        if sliding:
+            cell = (histogram.phase_hz, histogram.amp_hz) if histogram else None
+            ax = sliding.plot(panel(figure, 4.2 if histogram else 0.7, 0.42, 2.85, 0.96), cell=cell)
+            _time_from_onset(ax, results)
+            title(ax, f"In windows of {results.settings.pac.sliding_window:g} s")
+    return figure
+
+
+def _named(results: Results, name: str) -> str:
+    """A condition's name, with its flicker if the name is only an event code."""
+    return f"Event {name}, {flicker(results.conditions[name].condition)}" if name.isdigit() else plain(name, 32)
+
+
+def _measures(results: Results, name: str) -> Measures:
+    if name not in results.measured:
+        raise InputError(f'Condition "{name}" has no trials to draw. These have: {", ".join(results.measured)}.')
+    return results.measured[name]
+
+
+def _draw_light(ax: Axes, light: Light, results: Results) -> None:
+    left, right = np.pad(light.luminance, [(0, 0), (1, 1)])
+    times = np.arange(-1, len(left) - 1) / light.sfreq
+    if np.array_equal(left, right):
+        ax.plot(times, left, color="0.15", linewidth=0.7)
+    else:
+        ax.plot(times, left, color=COLORS[2], linewidth=0.7, label="left")
+        ax.plot(times, right, color=COLORS[3], linewidth=0.7, label="right")
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 0.95), ncols=2, borderpad=0, handlelength=1.2)
+    top = _largest(each.condition.light.luminance for each in results.conditions.values() if each.condition.light)
+    ax.set(xlim=results.settings.epoch, ylim=(0, 1.05 * top), ylabel="cd/m²")
+    ax.tick_params(labelbottom=False)
+    title(ax, "Light")
+
+
+def _draw_average(ax: Axes, results: Results, name: str) -> None:
+    average, error = results.waveform(name), results.measured[name].standard_error
+    ax.axvspan(*results.settings.window, color="0.95", linewidth=0)
+    ax.fill_between(results.times, average - error, average + error, color=COLORS[5], alpha=0.4, linewidth=0)
+    ax.plot(results.times, average, color=COLORS[0], linewidth=0.7)
+    top = 1.1 * _largest(np.abs(results.waveform(other)) for other in results.measured)
+    ax.set(xlim=results.settings.epoch, ylim=(-top, top), xlabel="Time (s)", ylabel="µV")
+    title(ax, "Average ± standard error")
+
+
+def _draw_spectrum(ax: Axes, results: Results, measures: Measures) -> None:
+    measures.spectrum.plot(ax)
+    marks = (("tag", "v", COLORS[1]), ("harmonic", "o", "white"), ("intermodulation", "D", "white"))
+    top = 1.3 * _largest(each.spectrum.amplitude for each in results.measured.values())
+    at_tags = [
+        r.amplitude_single_trial_uv for each in results.measured.values() for r in each.responses if r.kind == "tag"
+    ]
+    top = max(top, 1.3 * _largest([np.array(at_tags)])) if at_tags else top
+    for kind, marker, fill in marks:
+        if shown := [r for r in measures.responses if r.kind == kind and (kind == "tag" or r.p < 0.01)]:
+            freqs, heights = [r.hz for r in shown], [r.amplitude_uv + 0.04 * top for r in shown]
+            ax.plot(
+                freqs, heights, marker, color=COLORS[1], mfc=fill, ms=4 if kind == "tag" else 2.8, mew=0.6, label=kind
+            )
+    ax.set_ylim(0, top)
+    ax.legend(loc="upper right", handlelength=1.2, labelspacing=0.25, borderaxespad=0)
+    title(ax, "Spectrum")
+
+
+def _crop_to_measured(ax: Axes, pac: Comodulogram) -> None:
+    """Leave out all but one of the rows that lie above the low-pass."""
+    rows = np.flatnonzero(np.isfinite(pac.values).any(axis=1))
+    if rows.size and rows[-1] + 1 < len(pac.amp_freqs):
+        ax.set_ylim(top=pac.amp_freqs[rows[-1] + 1])
+
+
+def _mark(ax: Axes, x: float | None, y: float | None) -> None:
+    """Ring the stimulus's place."""
+    if x and y:
+        ax.plot(x, y, "o", ms=13, mfc="none", mec=COLORS[5], mew=0.7, scalex=False, scaley=False)
+
+
+def _time_from_onset(ax: Axes, results: Results) -> None:
+    """Relabel an axis that counts from the epoch's start."""
+    origin, (start, stop) = results.times[0], ax.get_xlim()
+    ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(origin + start, origin + stop)
+    ax.set_xticks([tick - origin for tick in ticks], [f"{tick:g}" for tick in ticks])
+    ax.set_xlim(start, stop)
+
+
+def _top(results: Results, name: str, values: Callable[[Measures], Array]) -> float:
+    """A colour scale's top: the panel's own, but at least a quarter of any condition's, so that noise looks faint."""
+    return max(_largest([values(results.measured[name])], 0), _largest(map(values, results.measured.values())) / 4)
+
+
+def _largest(arrays: Iterable[Array], default: float = 1.0) -> float:
+    return max(float(np.nanmax(array, initial=0)) for array in arrays) or default

@@ -1,0 +1,143 @@
+"""From the paths that a user names, sessions or other labs' recordings, to one participant's dataset and report."""
+
+import filecmp
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from analysis.dataset import Condition, Dataset
+from analysis.errors import InputError
+from analysis.io import find_recordings, open_recording
+from analysis.io.events import event_code
+from analysis.pipeline import analyze
+from analysis.pipeline.onsets import describe_codes
+from analysis.report import write_report
+from analysis.settings import AnalysisSettings
+from analysis.types import Progress, silent
+from rig.config import load_protocol
+from rig.session.folder import SessionFolder, is_session
+from rig.session.load import conditions_of, load_session
+
+
+def analyze_session(folder: Path, *, progress: Progress = silent) -> Path:
+    """Analyse a session as its protocol says, into its `results` folder. Returns the report's path."""
+    results = analyze(*open_inputs([folder], progress=progress), progress=progress)
+    out = results_folder([folder], None)
+    results.save(out)
+    return write_report(results, out, progress=progress)
+
+
+def results_folder(paths: Sequence[Path], out: Path | None) -> Path:
+    """Where results go: into `out`, or for a session alone, into its own `results` folder."""
+    if out is not None:
+        return out
+    if len(paths) == 1 and is_session(paths[0]):
+        return paths[0] / "results"
+    raise InputError("Say where the results go, with --out DIR.")
+
+
+def open_inputs(
+    paths: Sequence[Path],
+    *,
+    protocol: str | Path | None = None,
+    conditions: Sequence[Condition] = (),
+    events: Path | None = None,
+    units: str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    progress: Progress = silent,
+) -> tuple[Dataset, AnalysisSettings]:
+    """Read one participant's sessions, recordings or BIDS folders, and pool them.
+
+    Conditions and settings are those of `protocol` if it is given, or else the sessions' own (the first one's
+    settings). `conditions` replace those conditions, and `changes` amend the settings: see `AnalysisSettings.amend`.
+    """
+    if protocol and conditions:
+        raise InputError("Both --protocol and --event name the conditions. Give one of them.")
+    sources = [source for path in paths for source in ([path] if is_session(path) else find_recordings(path))]
+    _check_sources(sources, events, units)
+    sessions = [source for source in sources if source.is_dir()]
+    settings = SessionFolder(sessions[0]).protocol.analysis if sessions else AnalysisSettings()
+    conditions = [replace(condition, code=event_code(condition.code)) for condition in conditions]
+    if protocol:
+        loaded = load_protocol(protocol)
+        conditions, settings = conditions_of(loaded), loaded.analysis
+    settings = settings.amend(changes or {})
+
+    parts = []
+    for done, source in enumerate(sources):
+        progress("Reading", done, len(sources))
+        parts.append(load_session(source) if source in sessions else _load_recording(source, events, units))
+    dataset = _pool(parts, conditions)
+    if not dataset.conditions:
+        raise InputError(f"Name the trials with --event CODE=HZ, or with --protocol. {describe_codes(dataset)}")
+    return dataset, settings
+
+
+def _check_sources(sources: Sequence[Path], events: Path | None, units: str | None) -> None:
+    if missing := [source for source in sources if not source.exists()]:
+        raise InputError(f"{missing[0]}: no such file or folder.")
+    if (events or units) and any(source.is_dir() for source in sources):
+        raise InputError("A session has its own events and units. Leave out --events and --units.")
+    if events and len(sources) > 1:
+        raise InputError(
+            "--events serves one recording. For several, put each one's events beside it, as NAME_events.tsv."
+        )
+    for one, other in combinations(sources, 2):
+        if one.samefile(other) or (one.is_file() and filecmp.cmp(one, other, shallow=False)):
+            raise InputError(f"{one} and {other} are the same data, whose trials would count twice. Give it once.")
+
+
+def _load_recording(path: Path, events: Path | None, units: str | None) -> Dataset:
+    """A recording, as yet without conditions. It has a participant only if it is named as BIDS asks."""
+    recording = open_recording(path, units=units, events=events)
+    if recording.units_problem and units is None:
+        raise InputError(f"{path}: {recording.units_problem}")
+    raw, subject = recording.raw, re.match(r"sub-([^\W_]+)_", path.name)
+    warnings = [*recording.warnings, recording.units_problem]
+    if in_session := is_session(path.parent):
+        warnings.append("Trials with bad light are included. To leave them out, give the session's folder.")
+    files = (recording.path, *raw.filenames, recording.events_file)
+    return Dataset(
+        participant=subject[1] if subject else "",
+        recordings=(raw,),
+        conditions=(),
+        inputs=tuple(dict.fromkeys(Path(file).resolve() for file in files if file)),
+        simulated=in_session and SessionFolder(path.parent).record.simulated,
+        warnings=tuple(f"{path.name}: {text}" for text in warnings if text),
+    )
+
+
+def _pool(parts: Sequence[Dataset], conditions: Sequence[Condition]) -> Dataset:
+    participants = list(dict.fromkeys(part.participant for part in parts if part.participant))
+    if len(participants) > 1:
+        raise InputError(
+            f"The inputs are of several participants ({', '.join(participants)}). Give one's, or use rig group."
+        )
+    if len({part.simulated for part in parts}) > 1:
+        raise InputError("Simulated and real data cannot be pooled. Leave out the dry run.")
+    first = parts[0].inputs[0].stem if len(parts) == 1 else f"{parts[0].inputs[0].stem} and {len(parts) - 1} more"
+    return Dataset(
+        participant=participants[0] if participants else first,
+        recordings=tuple(raw for part in parts for raw in part.recordings),
+        conditions=tuple(conditions) or _own_conditions(parts),
+        inputs=tuple(path for part in parts for path in part.inputs),
+        simulated=parts[0].simulated,
+        logs=tuple(log for part in parts for log in part.logs),
+        warnings=tuple(warning for part in parts for warning in part.warnings),
+    )
+
+
+def _own_conditions(parts: Sequence[Dataset]) -> tuple[Condition, ...]:
+    """The sessions' conditions, where a code means the same light in all of them."""
+    by_code: dict[str, Condition] = {}
+    for condition in (condition for part in parts for condition in part.conditions):
+        known = by_code.setdefault(condition.code, condition)
+        if known != condition:
+            raise InputError(
+                f'The sessions show different lights under code {known.code} ("{known.name}"), so they cannot be '
+                "pooled. Analyse them apart."
+            )
+    return tuple(by_code.values())
