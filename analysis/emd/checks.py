@@ -9,6 +9,7 @@ from analysis.errors import InputError
 from analysis.types import Array
 
 MIN_SAMPLES = 16
+LARGEST = 1e100
 
 
 def as_signals(x: ArrayLike, sfreq: float) -> Array:
@@ -27,8 +28,10 @@ def as_signals(x: ArrayLike, sfreq: float) -> Array:
         raise InputError(
             f"The signal has shape {signals.shape}: too short. Give at least {MIN_SAMPLES} samples, on the last axis."
         )
-    if not np.isfinite(signals).all():
-        *channel, sample = np.argwhere(~np.isfinite(signals))[0]
+    if not -LARGEST < signals.min() <= signals.max() < LARGEST:
+        *channel, sample = index = np.argwhere(~(np.abs(signals) < LARGEST))[0]
         where = f"sample {sample}" + (f" of channel {channel[0]}" if channel else "")
-        raise InputError(f"The signal is not finite (NaN or infinity) at {where}. Cut the gap out or interpolate it.")
-    return signals
+        raise InputError(
+            f"The signal is {signals[tuple(index)]} at {where}, but must be finite. Cut the gap out or interpolate it."
+        )
+    return np.require(signals, requirements=["C", "W", "A"])  # any other layout would compile the kernels again

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from analysis.emd.checks import as_signals
 from analysis.emd.quadrature import direct_quadrature
-from analysis.emd.recipes import N_PHASES, N_SIFTS, Recipe, check_recipe, decompose, oversampling, upsample
+from analysis.emd.recipes import N_PHASES, N_SIFTS, Recipe, check_recipe, oversampling, plan_for, plan_with, upsample
+from analysis.emd.sifting import peel_mode
 from analysis.errors import InputError
 from analysis.style import COLORS, axes_or_new
 from analysis.types import Array
@@ -37,9 +38,11 @@ class Modes:
     def instantaneous(self) -> Instantaneous:
         """Each mode's frequency and amplitude at each sample, by direct quadrature."""
         factor = oversampling(self.sfreq, np.nanmax(self.masks, initial=0.0))
-        fine = upsample(self.imfs.reshape(-1, self.imfs.shape[-1]), factor)
-        traces = direct_quadrature(fine, self.sfreq * factor)
-        return Instantaneous(*(trace[:, ::factor].reshape(self.imfs.shape) for trace in traces))
+        frequency, amplitude = np.empty_like(self.imfs), np.empty_like(self.imfs)
+        for mode in np.ndindex(self.imfs.shape[:-1]):
+            fine = direct_quadrature(upsample(self.imfs[mode], factor), self.sfreq * factor)
+            frequency[mode], amplitude[mode] = (trace[::factor] for trace in fine)
+        return Instantaneous(frequency, amplitude)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw one channel's modes and residue, one under the other and on one scale."""
@@ -79,7 +82,7 @@ def masking_emd(
     there are none the recipe chooses. "adaptive" puts them between the signal's rhythms;
     "juan2021" halves the frequency of the fastest mode, as Juan et al. (2021) do.
     """
-    signals = as_signals(x, sfreq)
+    signals, sfreq = as_signals(x, sfreq), float(sfreq)
     check_recipe(recipe)
     for name, count in (("n_sifts", n_sifts), ("n_phases", n_phases)):
         if not isinstance(count, Integral) or count < 1:
@@ -87,9 +90,12 @@ def masking_emd(
     given = None if masks is None else _as_masks(masks, sfreq)
 
     def one(signal: Array) -> Modes:
-        layer = decompose(signal, sfreq, recipe, masks=given, n_sifts=int(n_sifts), n_phases=int(n_phases))
-        imfs = np.ascontiguousarray(layer.imfs[:, layer.inner][:, :: round(layer.sfreq / sfreq)])
-        return Modes(imfs, signal - imfs.sum(axis=0), layer.masks, float(sfreq))
+        plan = plan_for(signal, sfreq, recipe) if given is None else plan_with(signal, sfreq, given)
+        imfs = np.empty((len(plan.masks), len(signal)))
+        for imf, mask in zip(imfs, plan.masks / plan.sfreq, strict=True):
+            mode = peel_mode(plan.samples, mask, recipe == "juan2021", int(n_sifts), int(n_phases))
+            imf[:] = plan.scale * mode[plan.inner][:: round(plan.sfreq / sfreq)]
+        return Modes(imfs, signal - imfs.sum(axis=0), plan.masks, sfreq)
 
     return one(signals) if signals.ndim == 1 else _stack([one(signal) for signal in signals])
 

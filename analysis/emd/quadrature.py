@@ -9,6 +9,7 @@ from analysis.emd.splines import evaluate, find_extrema, fit_pchip, fit_splines,
 from analysis.types import Array
 
 N_NORMALISATIONS = 3
+SILENCE = 1e-9
 
 
 @kernel
@@ -25,27 +26,43 @@ def _find_crests(x: Array, n: int, knots: Array) -> int:
             times[count], values[count] = times[i], abs(values[i])
             count += 1
         side = -side
+    if count == 1:
+        return 0
     times[0], values[0] = 0.0, max(values[1], abs(x[0]))
     times[count], values[count] = n - 1, max(values[count - 1], abs(x[n - 1]))
     return count + 1
 
 
 @kernel
+def _find_lobes(x: Array, n: int, times: Array, values: Array) -> int:
+    """Keep the greatest extremum between each two zero crossings, so that ripples do not count as waves."""
+    count = 0
+    for i in range(find_extrema(x, n, times, values)):
+        if count == 0 or (values[i] > 0) != (values[count - 1] > 0):
+            count += 1
+        elif abs(values[i]) <= abs(values[count - 1]):
+            continue
+        times[count - 1], values[count - 1] = times[i], values[i]
+    return count
+
+
+@kernel
 def _measure_frequency(carrier: Array, n: int, knots: Array, phase: Array, sfreq: float, frequency: Array) -> None:
     """Differentiate the arc cosine of a normalised carrier.
 
-    Each half wave is stretched to span -1 to 1 exactly, so the phase gains pi from one extremum to
-    the next and never runs backwards. Beyond the outer extrema, the nearest half wave's rate holds.
-    The difference is taken over a quarter of a cycle, because the arc cosine magnifies errors at a crest.
+    Each half wave is stretched to span -1 to 1 exactly, so the phase gains half a cycle from crest to
+    trough; where it would run backwards, it waits. Beyond the outer crests, the nearest half wave's rate
+    holds. The difference spans a quarter of a cycle, because the arc cosine magnifies errors at a crest.
     """
     times, values = knots[0], knots[1]
-    count = find_extrema(carrier, n, times, values)
+    count = _find_lobes(carrier, n, times, values)
     if count < 2:
         return
     for k in range(count - 1):
-        middle, scale = (values[k] + values[k + 1]) / 2, 2 / (values[k] - values[k + 1])
+        middle, scale, cosine = (values[k] + values[k + 1]) / 2, 2 / (values[k] - values[k + 1]), 1.0
         for i in range(int(times[k]) + 1, int(times[k + 1]) + 1):
-            phase[i] = k / 2 + math.acos(min(max((carrier[i] - middle) * scale, -1.0), 1.0)) / (2 * math.pi)
+            cosine = max(min((carrier[i] - middle) * scale, cosine), -1.0)
+            phase[i] = k / 2 + math.acos(cosine) / (2 * math.pi)
     first, last = times[0], times[count - 1]
     for i in range(int(first) + 1):
         phase[i] = (i - first) / (2 * (times[1] - first))
@@ -72,33 +89,37 @@ def _sample_crests(mode: Array, knots: Array, count: int) -> None:
 
 
 @kernel
-def direct_quadrature(modes: Array, sfreq: float) -> tuple[Array, Array]:
-    """The frequency (Hz) and amplitude of each mode; both [mode, time]. What does not oscillate has neither.
+def direct_quadrature(mode: Array, sfreq: float) -> tuple[Array, Array]:
+    """The frequency (Hz) and amplitude of `mode` at each sample. What does not oscillate has neither.
 
-    A mode is divided, three times over, by its PCHIP envelope, which leaves its carrier. The amplitude
+    The mode is divided, three times over, by its PCHIP envelope, which leaves its carrier. The amplitude
     is the natural spline through |mode| at that carrier's crests: the mode's own crests lean
     towards the louder side, where they fall short of the envelope.
     """
-    n_modes, n = modes.shape
-    frequency, amplitude = np.zeros((n_modes, n)), np.zeros((n_modes, n))
+    n = len(mode)
+    frequency, amplitude = np.zeros(n), np.zeros(n)
     signals, knots = workspace(3, n), workspace(6, n)
     carrier, curve, zeros = signals[0], signals[1], signals[2]
-    for k in range(n_modes):
-        for i in range(n):
-            carrier[i] = modes[k, i]
+    peak = 0.0
+    for value in mode:
+        peak = max(peak, abs(value))
+    if peak == 0:
+        return frequency, amplitude
+    for i in range(n):
+        carrier[i], zeros[i] = mode[i] / peak, 0.0
+    for done in range(N_NORMALISATIONS + 1):
         count = _find_crests(carrier, n, knots)
-        for _ in range(N_NORMALISATIONS):
-            if count:
-                fit_pchip(knots, count)
-                evaluate(knots, count, zeros, curve)
-                for i in range(n):
-                    carrier[i] /= curve[i]
-                count = _find_crests(carrier, n, knots)
-        if count:
-            _sample_crests(modes[k], knots, count)
-            fit_splines(knots, count, np.int64(1))
+        if not count:
+            return frequency, amplitude
+        if done < N_NORMALISATIONS:
+            fit_pchip(knots, count)
             evaluate(knots, count, zeros, curve)
             for i in range(n):
-                amplitude[k, i] = max(curve[i], 0.0)
-            _measure_frequency(carrier, n, knots, curve, sfreq, frequency[k])
+                carrier[i] /= max(curve[i], SILENCE)
+    _sample_crests(mode, knots, count)
+    fit_splines(knots, count, np.int64(1))
+    evaluate(knots, count, zeros, curve)
+    for i in range(n):
+        amplitude[i] = max(curve[i], 0.0)
+    _measure_frequency(carrier, n, knots, curve, sfreq, frequency)
     return frequency, amplitude

@@ -11,7 +11,13 @@ from analysis.types import Array
 
 MIN_EXTREMA = 3
 EMPTY = 1e-6
-"""A remainder this much weaker than the signal holds only rounding errors."""
+"""What is left of a standardised signal at this deviation holds only rounding errors."""
+GAIN = 4.0
+"""A mask's amplitude, in standard deviations of the remainder."""
+JUAN_GAIN = 2.0
+"""The same for Juan et al., in standard deviations of the remainder's first unmasked mode."""
+SAMPLES_PER_MASK_CYCLE = 6
+MIN_THINNED = 32
 
 
 @kernel
@@ -30,20 +36,20 @@ def _add_end_knots(x: Array, n: int, times: Array, values: Array, count: int) ->
 def _subtract_mean_envelope(x: Array, knots: Array, count: int, out: Array) -> None:
     """Between neighbouring extrema the mean of the two envelopes is one cubic, so it is evaluated once."""
     time, value, linear, quadratic, cubic = knots[0], knots[1], knots[2], knots[3], knots[4]
+    one, n_pieces = uint64(1), uint64(count - 3)
+    for i in range(n_pieces):  # each row becomes minus the mean, from the next knot on
+        lag = time[i + one] - time[i]
+        a, b, c = cubic[i], quadratic[i], linear[i]
+        value[i] = -0.5 * (value[i + one] + value[i] + (c + (b + a * lag) * lag) * lag)
+        linear[i] = -0.5 * (linear[i + one] + c + (2 * b + 3 * a * lag) * lag)
+        quadratic[i] = -0.5 * (quadratic[i + one] + b + 3 * a * lag)
+        cubic[i] = -0.5 * (cubic[i + one] + a)
     sample = 0
-    for piece in range(1, count - 2):
-        i, other = uint64(piece), uint64(piece - 1)
-        lag = time[i] - time[other]
-        a, b, c = cubic[other], quadratic[other], linear[other]
-        minus_mean = (
-            -0.5 * (cubic[i] + a),
-            -0.5 * (quadratic[i] + b + 3 * a * lag),
-            -0.5 * (linear[i] + c + (2 * b + 3 * a * lag) * lag),
-            -0.5 * (value[i] + value[other] + (c + (b + a * lag) * lag) * lag),
-        )
-        start, stop = time[i], int(time[uint64(piece + 1)]) + 1
+    for i in range(n_pieces):
+        piece = cubic[i], quadratic[i], linear[i], value[i]
+        start, stop = time[i + one], int(time[i + one + one]) + 1
         while sample < stop:  # what overshoots `stop` is overwritten by the next piece
-            add_cubic(x, out, sample, sample - start, minus_mean)
+            add_cubic(x, out, sample, sample - start, piece)
             sample += LANES
         sample = stop
 
@@ -73,7 +79,7 @@ def _deviation(x: Array) -> float:
 
 
 @kernel
-def _oscillate(frequency: float, n: int, cosine: Array, sine: Array) -> None:
+def oscillate(frequency: float, n: int, cosine: Array, sine: Array) -> None:
     """Tabulate a unit wave by rotating what is already there, doubling its length each time."""
     cosine[0], sine[0] = 1.0, 0.0
     done = 1
@@ -98,31 +104,46 @@ def fastest_mode(x: Array, n_sifts: int) -> tuple[float, float]:
 
 
 @kernel
-def peel_modes(remainder: Array, masks: Array, gain: float, by_mode: bool, n_sifts: int, n_phases: int) -> Array:
-    """Take one mode for each mask (cycles per sample) out of `remainder`, in place; returns [mode, time].
+def standardise(x: Array) -> tuple[Array, float]:
+    """A copy of `x` that spans -1 to 1 (or is 0), and the factor that restores its scale."""
+    low = high = x[0]
+    for value in x:
+        low, high = min(low, value), max(high, value)
+    middle, scale = (high + low) / 2, (high - low) / 2
+    samples = np.zeros(len(x))
+    if scale > 0:
+        for i in range(len(x)):
+            samples[i] = (x[i] - middle) / scale
+    return samples, scale
 
-    A mask's amplitude is `gain` standard deviations of the remainder or, if `by_mode`, of the
-    remainder's first unmasked mode. Once the remainder is empty, the modes are zero.
-    """
+
+@kernel
+def peel_mode(remainder: Array, mask: float, juan: bool, n_sifts: int, n_phases: int) -> Array:
+    """Take the mode of one `mask` (cycles per sample) out of a standardised signal's `remainder`, in place."""
     n = len(remainder)
-    modes = np.zeros((len(masks), n))
+    mode = np.zeros(n)
+    deviation = fastest_mode(remainder, n_sifts)[1] if juan else _deviation(remainder)
+    if deviation < EMPTY:
+        return mode
+    amplitude, share = (JUAN_GAIN if juan else GAIN) * deviation, 1 / n_phases
     signals, knots = workspace(4, n), workspace(6, n)
     masked, spare, cosine, sine = signals[0], signals[1], signals[2], signals[3]
-    empty = EMPTY * _deviation(remainder)
-    for k in range(len(masks)):
-        deviation = fastest_mode(remainder, n_sifts)[1] if by_mode else _deviation(remainder)
-        if deviation <= empty:
-            break
-        mode, share = modes[k], 1 / n_phases
-        _oscillate(masks[k], n, cosine, sine)
-        for phase in range(n_phases):
-            angle = 2 * math.pi * phase * share
-            c, s = gain * deviation * math.cos(angle), -gain * deviation * math.sin(angle)
-            for i in range(n):
-                masked[i] = remainder[i] + (c * cosine[i] + s * sine[i])
-            sifted = _sift(masked, spare, n, n_sifts, knots)
-            for i in range(n):
-                mode[i] += (sifted[i] - (c * cosine[i] + s * sine[i])) * share
+    oscillate(mask, n, cosine, sine)
+    for phase in range(n_phases):
+        angle = 2 * math.pi * phase * share
+        c, s = amplitude * math.cos(angle), -amplitude * math.sin(angle)
         for i in range(n):
-            remainder[i] -= mode[i]
-    return modes
+            masked[i] = remainder[i] + (c * cosine[i] + s * sine[i])
+        sifted = _sift(masked, spare, n, n_sifts, knots)
+        for i in range(n):
+            mode[i] += (sifted[i] - (c * cosine[i] + s * sine[i])) * share
+    for i in range(n):
+        remainder[i] -= mode[i]
+    return mode
+
+
+@kernel
+def thin_out(remainder: Array, mask: float) -> tuple[Array, int]:
+    """Drop the samples that `remainder` no longer needs after `mask`; returns the rest, and their spacing."""
+    step = max(1, int(min(1 / (SAMPLES_PER_MASK_CYCLE * mask), len(remainder) / MIN_THINNED)))
+    return remainder[::step].copy(), step

@@ -16,7 +16,10 @@ WORD = 64
 PADDING = WORD + 1
 
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-"""Compiles a function once, keeps it on disk, and lets other threads run beside it."""
+"""Compiles a function once, keeps it on disk, and lets other threads run beside it.
+
+Numba notices a change only in a kernel's own file: after editing one that others call, delete `__pycache__`.
+"""
 
 
 def _vector(width: int) -> ir.VectorType:

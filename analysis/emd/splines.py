@@ -12,11 +12,14 @@ from numba import uint64
 from analysis.emd.simd import LANES, PADDING, WORD, add_cubic, greater_bits, kernel, lowest_bit
 from analysis.types import Array
 
+NEARLY_HALF = 0.5 - 1e-8
+"""Keeps the vertices of neighbouring extrema from ever coinciding."""
+
 
 @kernel
 def workspace(n_rows: int, n: int) -> Array:
-    """Zeroed rows, each long enough for `n` samples or knots and the vector instructions' overshoot."""
-    return np.zeros((n_rows, n + PADDING + LANES))
+    """Uninitialised rows, each long enough for `n` samples or knots and the vector instructions' overshoot."""
+    return np.empty((n_rows, n + PADDING + LANES))
 
 
 @kernel
@@ -33,7 +36,7 @@ def find_extrema(x: Array, n: int, times: Array, values: Array) -> int:
     count = 0
     for start in range(first, n - 1, WORD):
         rising = greater_bits(x, start + 1, start)
-        level = ~(rising | greater_bits(x, start, start + 1))
+        level = ~(rising | greater_bits(x, start, start + 1)) if ~rising else 0
         while level & ~rising & (rising << 1 | was_rising):  # a level step keeps the direction before it
             rising |= level & (rising << 1 | was_rising)
         turns = rising ^ (rising << 1 | was_rising)
@@ -50,7 +53,7 @@ def find_extrema(x: Array, n: int, times: Array, values: Array) -> int:
                     edge -= 1
                 time, value = (edge + i) / 2, here
             else:
-                shift = 0.5 * (before - after) / ((before - here) + (after - here))
+                shift = NEARLY_HALF * (before - after) / ((before - here) + (after - here))
                 time, value = i + shift, here - 0.25 * (before - after) * shift
             times[uint64(count)], values[uint64(count)] = time, value
             count += 1
@@ -70,15 +73,25 @@ def fit_splines(knots: Array, count: int, stride: int) -> None:
         rate[i] = 1 / (time[i + step] - time[i])
         linear[i] = (value[i + step] - value[i]) * rate[i]
     for i in range(step):
-        quadratic[i] = cubic[i] = quadratic[n_pieces + i] = 0.0
-    for i in range(step, n_pieces):  # Thomas's algorithm; `cubic` holds the eliminated upper diagonal
+        quadratic[i] = quadratic[n_pieces + i] = 0.0
+    # Thomas's algorithm, with each pivot as a ratio of leading minors so that no division waits for another.
+    # `cubic` holds the eliminated upper diagonal; `due` and `waiting` are the two splines' last rows.
+    due = waiting = (1.0, 0.0, 0.0)
+    for i in range(step, n_pieces):
+        minor, previous, solved = due
         left, right = time[i] - time[i - step], time[i + step] - time[i]
-        pivot = 1 / (2 * (left + right) - left * cubic[i - step])
-        cubic[i] = right * pivot
-        quadratic[i] = (3 * (linear[i] - linear[i - step]) - left * quadratic[i - step]) * pivot
+        minor, previous = 2 * (left + right) * minor - left * left * previous, minor
+        pivot = previous / minor
+        solved = (3 * (linear[i] - linear[i - step]) - left * solved) * pivot
+        cubic[i], quadratic[i] = right * pivot, solved
+        if minor > 1e200:
+            minor, previous = 1.0, pivot
+        due, waiting = waiting if stride == 2 else (minor, previous, solved), (minor, previous, solved)
+    after = other = 0.0
     for back in range(count - stride - 1, stride - 1, -1):
-        i = uint64(back)
-        quadratic[i] -= cubic[i] * quadratic[i + step]
+        solved = quadratic[uint64(back)] - cubic[uint64(back)] * after
+        quadratic[uint64(back)] = solved
+        after, other = other if stride == 2 else solved, solved
     for i in range(n_pieces):
         linear[i] -= (time[i + step] - time[i]) * (2 * quadratic[i] + quadratic[i + step]) * (1 / 3)
         cubic[i] = (quadratic[i + step] - quadratic[i]) * rate[i] * (1 / 3)

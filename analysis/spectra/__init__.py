@@ -1,6 +1,19 @@
 """Hilbert-Huang and Holo-Hilbert spectra, their linear counterparts, and scalp maps."""
 
 from analysis.spectra.holo import hhsa, hhsa_over_time, hilbert_huang
+from analysis.spectra.linear import FilterBankSpectrum, two_layer_bandpass, two_layer_wavelet
 from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
+from analysis.spectra.scalp import plot_scalp
 
-__all__ = ["HilbertSpectrum", "HoloSeries", "HoloSpectrum", "hhsa", "hhsa_over_time", "hilbert_huang"]
+__all__ = [
+    "FilterBankSpectrum",
+    "HilbertSpectrum",
+    "HoloSeries",
+    "HoloSpectrum",
+    "hhsa",
+    "hhsa_over_time",
+    "hilbert_huang",
+    "plot_scalp",
+    "two_layer_bandpass",
+    "two_layer_wavelet",
+]

@@ -37,20 +37,17 @@ def _bin(hz: float) -> int:
 
 
 @kernel
-def accumulate(out: Array, edges: Array, power: Array, carrier: Array, am: Array) -> None:
-    """Add the time means of `power` to `out[frame, row, carrier]`, for frames with these `edges` (samples).
+def accumulate(out: Array, edges: Array, sfreq: float, power: Array, carrier: Array, am: Array) -> None:
+    """Add the time means of `power` to `out[frame, row, carrier]`, for frames with these `edges` (s).
 
-    The other arrays are [trace, time], in hertz. The first trace goes to row 0, and the rest to the
-    modulation bins after it. A sample lasts from half a step before its time to half a step after.
+    `carrier` and `am` are in hertz. Row 0 takes what is modulated more slowly than the first bin, and the
+    modulation bins follow. A sample lasts from half a step before its time to half a step after.
     """
-    n_traces, n = power.shape
     for frame in range(len(edges) - 1):
-        start, stop = edges[frame] + 0.5, edges[frame + 1] + 0.5
-        for sample in range(int(start), math.ceil(stop)):
-            i = min(sample, n - 1)
-            weight = (min(stop, sample + 1) - max(start, sample)) / (stop - start)
-            for k in range(n_traces):
-                if power[k, i] > 0:
-                    row, column = 1 + _bin(am[k, i]) if k else 0, _bin(carrier[k, i])
-                    if row < out.shape[1] and 0 <= column < out.shape[2]:
-                        out[frame, row, column] += weight * power[k, i]
+        start, stop = edges[frame] * sfreq + 0.5, edges[frame + 1] * sfreq + 0.5
+        share = 1 / (stop - start)
+        for sample in range(math.floor(start), math.ceil(stop)):
+            i = min(max(sample, 0), len(power) - 1)
+            row, column = 1 + _bin(am[i]), _bin(carrier[i])
+            if row < out.shape[1] and 0 <= column < out.shape[2]:
+                out[frame, row, column] += (min(stop, sample + 1) - max(start, sample)) * share * power[i]

@@ -19,6 +19,11 @@ STRIP_OCTAVES = 0.5
 """The height of the unmodulated row."""
 
 
+def channel_mean(power: Array, ndim: int) -> Array:
+    """The mean over any axes before the last `ndim`."""
+    return power.mean(axis=tuple(range(power.ndim - ndim)))
+
+
 def draw_holo(
     ax: Axes | None,
     carrier_freqs: Array,
@@ -28,8 +33,9 @@ def draw_holo(
     vmax: float | None,
     label: str | None,
 ) -> Axes:
-    """Draw `power`[am, carrier] above a strip of `unmodulated`[carrier]."""
+    """Draw `power`[..., am, carrier] above a strip of `unmodulated`[..., carrier], averaged over channels."""
     ax = axes_or_new(ax)
+    power, unmodulated = channel_mean(power, 2), channel_mean(unmodulated, 1)
     carriers, ams = _edges(carrier_freqs), _edges(am_freqs)
     strip = ams[0] / 2**STRIP_OCTAVES
     # The strip sums over no modulation bins and would outshine them all, so it may saturate.
@@ -37,8 +43,8 @@ def draw_holo(
     top = _upper_limit(carriers, power.sum(axis=0) + unmodulated, at_least=64)
     ax.set_xscale("log", base=2)
     ax.set_yscale("log", base=2)
-    _label_octaves(ax.xaxis, 1, top)
-    _label_octaves(ax.yaxis, 1, top / 2)
+    _label_octaves(ax.xaxis, max(1, carriers[0]), top)
+    _label_octaves(ax.yaxis, max(1, ams[0]), min(top / 2, ams[-1]))
     ax.set_yticks([math.sqrt(strip * ams[0]), *ax.get_yticks()], ["none", *(f"{tick:g}" for tick in ax.get_yticks())])
     ax.axhline(ams[0], color="white", linewidth=0.6)
     ax.set(xlim=(max(1, carriers[0]), top), ylim=(strip, min(top / 2, ams[-1])))
@@ -83,6 +89,6 @@ def _upper_limit(edges: Array, power: Array, *, at_least: float) -> float:
 
 
 def _label_octaves(axis: Axis, low: float, high: float) -> None:
-    ticks = 2.0 ** np.arange(math.log2(low), math.log2(high) + 1e-9)
+    ticks = 2.0 ** np.arange(math.ceil(math.log2(low)), math.log2(high) + 1e-9)
     axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
     axis.minorticks_off()

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from analysis.emd.checks import as_signals
 from analysis.emd.recipes import Recipe, check_recipe
 from analysis.errors import InputError
-from analysis.spectra.bins import N_AM_BINS, N_CARRIER_BINS, accumulate, centres, window_edges
-from analysis.spectra.layers import carriers, modulations, whole
+from analysis.spectra.bins import N_AM_BINS, N_CARRIER_BINS, centres, window_edges
+from analysis.spectra.layers import add_carrier, add_modulations, carriers
 from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
 from analysis.types import Array, Progress, silent
 
@@ -95,8 +95,10 @@ def _spectra(
 
     def fill(channel: int) -> None:
         for carrier in carriers(channels[channel], float(sfreq), recipe):
-            traces = modulations(carrier, recipe) if n_am_bins else whole(carrier)
-            accumulate(out[channel], edges * carrier.sfreq, *traces)
+            if n_am_bins:
+                add_modulations(out[channel], edges, carrier, recipe)
+            else:
+                add_carrier(out[channel], edges, carrier)
 
     for done, _ in enumerate(_in_threads(fill, len(channels), n_jobs), start=1):
         progress("Decomposing", done, len(channels))

@@ -1,4 +1,7 @@
-"""The two layers of Holo-Hilbert analysis, for one checked signal: its carriers, and each one's modulations."""
+"""The two layers of Holo-Hilbert analysis, for one checked signal: its carriers, and each one's modulations.
+
+Every mode is kept at no more samples than it needs, which makes all the slow ones cost as much as the fastest.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,13 +10,12 @@ import numpy as np
 from numba import uint64
 
 from analysis.emd.quadrature import direct_quadrature
-from analysis.emd.recipes import Recipe, decompose
+from analysis.emd.recipes import N_PHASES, N_SIFTS, Recipe, plan_for
+from analysis.emd.sifting import peel_mode, thin_out
 from analysis.emd.simd import kernel
-from analysis.spectra.bins import LOWEST_HZ
+from analysis.spectra.bins import LOWEST_HZ, accumulate
 from analysis.types import Array
 
-SAMPLES_PER_MASK_CYCLE = 6
-"""A mode is slower than the mask before it, and is kept at this many samples for each of that mask's cycles."""
 ASYMMETRY = 2**-0.25
 """An envelope this close to its carrier's frequency only tells that crests and troughs differ in height."""
 DEEP = 0.25
@@ -21,95 +23,116 @@ DEEP = 0.25
 
 
 class Carrier(NamedTuple):
-    """A first-layer mode's frequency (Hz) and amplitude over time, sampled no faster than it needs."""
+    """A first-layer mode's frequency (Hz) and amplitude, sampled at `sfreq` from `start` seconds."""
 
     frequency: Array
     amplitude: Array
     sfreq: float
-
-
-class Traces(NamedTuple):
-    """What one carrier adds to a spectrum at each sample: a power, at a carrier and a modulation frequency (Hz).
-
-    All are [trace, time]. The first trace is the unmodulated power, and its `am` is not read.
-    """
-
-    power: Array
-    carrier: Array
-    am: Array
+    start: float
 
 
 def carriers(x: Array, sfreq: float, recipe: Recipe) -> Iterator[Carrier]:
     """The first layer, the fastest carrier first."""
-    layer = decompose(x, sfreq, recipe, slowest=LOWEST_HZ)
-    for mode, ceiling in zip(layer.imfs, [np.inf, *layer.masks], strict=False):
-        thin = max(1, int(layer.sfreq / (SAMPLES_PER_MASK_CYCLE * ceiling)))
-        rate = layer.sfreq / thin
-        first, offset = divmod(layer.inner.start, thin)
-        inner = slice(first, first + len(range(layer.inner.start, layer.inner.stop, thin)))
-        frequency, amplitude = direct_quadrature(np.ascontiguousarray(mode[None, offset::thin]), rate)
-        yield Carrier(frequency[0, inner], amplitude[0, inner], rate)
+    plan = plan_for(x, sfreq, recipe, slowest=LOWEST_HZ)
+    remainder, step = plan.samples, 1
+    for mask in plan.masks.tolist():
+        rate = plan.sfreq / step
+        frequency, amplitude, remainder, thinned = _next_mode(remainder, rate, mask, plan.scale, recipe == "juan2021")
+        first, stop = -(-plan.inner.start // step), -(-plan.inner.stop // step)
+        yield Carrier(
+            frequency[first:stop], amplitude[first:stop], rate, (first * step - plan.inner.start) / plan.sfreq
+        )
+        step *= thinned
 
 
-def whole(carrier: Carrier) -> Traces:
-    """All of a carrier's power, without a second layer."""
-    return Traces(carrier.amplitude[None] ** 2, carrier.frequency[None], carrier.frequency[None])
+def add_carrier(out: Array, edges: Array, carrier: Carrier) -> None:
+    """Add all of a carrier's power to row 0 of `out`[frame, row, carrier], for frames with these `edges` (s)."""
+    no_modulation = np.zeros_like(carrier.frequency)
+    accumulate(out, edges - carrier.start, carrier.sfreq, carrier.amplitude**2, carrier.frequency, no_modulation)
 
 
-def modulations(carrier: Carrier, recipe: Recipe) -> Traces:
-    """The second layer: the trend of a carrier's envelope, then the envelope's modes."""
-    layer = decompose(carrier.amplitude, carrier.sfreq, recipe, slowest=LOWEST_HZ, as_sampled=True)
-    return Traces(*_trace(layer.imfs, *carrier, recipe == "adaptive"))
-
-
-@kernel
-def _cycle_mean(values: Array, amplitude: Array, reach: int, out: Array) -> None:
-    """The power-weighted mean of `values` within `reach` samples of each."""
-    n = len(values)
-    weights, sums = np.zeros(n + 1), np.zeros(n + 1)
-    for i in range(n):
-        weights[i + 1] = weights[i] + amplitude[i] ** 2
-        sums[i + 1] = sums[i] + amplitude[i] ** 2 * values[i]
-    for i in range(n):
-        start, stop = uint64(max(i - reach, 0)), uint64(min(i + reach + 1, n))
-        weight = weights[stop] - weights[start]
-        out[i] = (sums[stop] - sums[start]) / weight if weight > 0 else values[i]
+def add_modulations(out: Array, edges: Array, carrier: Carrier, recipe: Recipe) -> None:
+    """Like `add_carrier`, but only the trend of its envelope goes to row 0, and each mode to its frequency's row."""
+    frequency, envelope, sfreq, start = carrier
+    plan = plan_for(envelope, sfreq, recipe, slowest=LOWEST_HZ, as_sampled=True)
+    juan = recipe == "juan2021"
+    _second_layer(out, edges - start, frequency, envelope, sfreq, plan.samples, plan.masks, plan.scale, juan)
 
 
 @kernel
-def _reach(frequency: Array, amplitude: Array, sfreq: float) -> int:
-    """The samples in half a cycle, at a mode's power-weighted mean frequency."""
-    weight = total = 0.0
-    for i in range(len(frequency)):
-        weight += amplitude[i] ** 2
-        total += amplitude[i] ** 2 * frequency[i]
-    return int(min(sfreq / 2 * weight / total, len(frequency))) if total > 0 else 0
+def _next_mode(x: Array, sfreq: float, mask: float, scale: float, juan: bool) -> tuple[Array, Array, Array, int]:
+    """The frequency and amplitude of the next mode, then what remains of `x` and the factor it was thinned by."""
+    mode = peel_mode(x, mask / sfreq, juan, np.int64(N_SIFTS), np.int64(N_PHASES))
+    frequency, amplitude = direct_quadrature(mode, sfreq)
+    for i in range(len(amplitude)):
+        amplitude[i] *= scale
+    remainder, thinned = thin_out(x, mask / sfreq)
+    return frequency, amplitude, remainder, thinned
 
 
 @kernel
-def _trace(modes: Array, frequency: Array, envelope: Array, sfreq: float, steady: bool) -> tuple[Array, Array, Array]:
-    """The arrays of `Traces`, from an envelope and its `modes`.
+def _running_sums(values: Array, amplitude: Array) -> Array:
+    """Rows of power and of power times `values`, summed up to each sample."""
+    sums = np.empty((len(values) + 1, 2))
+    sums[0, 0] = sums[0, 1] = power = weighted = 0.0
+    for i in range(len(values)):
+        power += amplitude[i] ** 2
+        weighted += amplitude[i] ** 2 * values[i]
+        sums[i + 1, 0], sums[i + 1, 1] = power, weighted
+    return sums
 
-    A modulation takes a cycle to show, so if `steady` both of its frequencies are means over one.
-    """
-    n_modes, n = modes.shape
-    power, carrier, am = np.zeros((1 + n_modes, n)), np.zeros((1 + n_modes, n)), np.zeros((1 + n_modes, n))
-    raw_am, amplitude = direct_quadrature(modes, sfreq)
-    deepest = np.zeros(n)
-    for i in range(n):
-        trend = envelope[i]
-        for k in range(n_modes):
-            trend -= modes[k, i]
-        power[0, i], carrier[0, i], deepest[i] = trend**2, frequency[i], DEEP * abs(trend)
-    for k in range(n_modes):
-        reach = _reach(raw_am[k], amplitude[k], sfreq) if steady else 0
-        _cycle_mean(frequency, envelope, reach, carrier[1 + k])
-        _cycle_mean(raw_am[k], amplitude[k], reach, am[1 + k])
-        for i in range(n):
-            if am[1 + k, i] < LOWEST_HZ:  # part of the trend
-                power[0, i] += amplitude[k, i] ** 2 / 2
-            elif am[1 + k, i] < (ASYMMETRY if steady else 1.0) * carrier[1 + k, i]:
-                power[1 + k, i] = amplitude[k, i] ** 2
-                if amplitude[k, i] > deepest[i]:
-                    deepest[i], carrier[0, i] = amplitude[k, i], carrier[1 + k, i]
-    return power, carrier, am
+
+@kernel
+def _running_mean(sums: Array, reach: int, step: int) -> Array:
+    """The power-weighted mean within `reach` samples of every `step`-th sample; 0 where there is no power."""
+    n = len(sums) - 1
+    means = np.empty((n + step - 1) // step)
+    for i in range(len(means)):
+        start, stop = uint64(max(i * step - reach, 0)), uint64(min(i * step + reach + 1, n))
+        power = sums[stop, 0] - sums[start, 0]
+        means[i] = (sums[stop, 1] - sums[start, 1]) / power if power > 0 else 0.0
+    return means
+
+
+@kernel
+def _second_layer(
+    out: Array,
+    edges: Array,
+    frequency: Array,
+    envelope: Array,
+    sfreq: float,
+    remainder: Array,
+    masks: Array,
+    scale: float,
+    juan: bool,
+) -> None:
+    """A modulation takes a cycle to show, so both of its frequencies are means over one, unless `juan`."""
+    n, step = len(envelope), np.int64(1)
+    offset = envelope[0] - scale * remainder[0]
+    carrier_sums = _running_sums(frequency, envelope)
+    steady, deepest, deep_carrier = np.zeros(n), np.zeros(n), np.zeros(n)
+    for mask in masks:
+        rate = sfreq / step
+        am, amplitude, remainder, thinned = _next_mode(remainder, rate, mask, scale, juan)
+        am_sums = _running_sums(am, amplitude)
+        reach = 0 if juan or am_sums[-1, 1] <= 0 else int(min(rate / 2 * am_sums[-1, 0] / am_sums[-1, 1], n))
+        am, carrier = _running_mean(am_sums, reach, np.int64(1)), _running_mean(carrier_sums, reach * step, step)
+        power = np.zeros(len(am))
+        for i in range(len(am)):
+            if am[i] < LOWEST_HZ:  # part of the trend
+                for fine in range(i * step, min((i + 1) * step, n)):
+                    steady[fine] += amplitude[i] ** 2 / 2
+            elif am[i] < (1.0 if juan else ASYMMETRY) * carrier[i]:
+                power[i] = amplitude[i] ** 2
+                for fine in range(uint64(i * step), uint64(min((i + 1) * step, n))):
+                    deep_carrier[fine] = carrier[i] if amplitude[i] > deepest[fine] else deep_carrier[fine]
+                    deepest[fine] = max(deepest[fine], amplitude[i])
+        accumulate(out, edges, rate, power, carrier, am)
+        step *= thinned
+    for fine in range(n):
+        i, part = min(int(fine / step), len(remainder) - 2), fine / step
+        trend = offset + scale * (remainder[i] + (part - i) * (remainder[i + 1] - remainder[i]))
+        steady[fine] += trend**2
+        if juan or deepest[fine] <= DEEP * abs(trend):
+            deep_carrier[fine] = frequency[fine]
+    accumulate(out, edges, sfreq, steady, deep_carrier, np.zeros(n))

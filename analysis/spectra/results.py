@@ -51,7 +51,7 @@ class HoloSpectrum:
         at a disadvantage. None if nothing is modulated. Noise has a peak too: this is no test.
         """
         rows, columns = _within(self.am_freqs, am), _within(self.carrier_freqs, carrier)
-        power = _channel_mean(self.power, 2)[rows, columns]
+        power = drawing.channel_mean(self.power, 2)[rows, columns]
         if not power.any():
             return None
         blocks = sliding_window_view(power, (min(2, power.shape[0]), min(2, power.shape[1])))
@@ -78,8 +78,7 @@ class HoloSpectrum:
         `vmax` is the power at the top of the colour bar, and `label` the bar's label; None leaves the bar out.
         """
         smooth = self.smoothed()
-        power, unmodulated = _channel_mean(smooth.power, 2), _channel_mean(smooth.unmodulated, 1)
-        return drawing.draw_holo(ax, self.carrier_freqs, self.am_freqs, power, unmodulated, vmax, label)
+        return drawing.draw_holo(ax, self.carrier_freqs, self.am_freqs, smooth.power, smooth.unmodulated, vmax, label)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +129,7 @@ class HoloSeries:
         label: str | None = "Power",
     ) -> Axes:
         """Draw the modulation of the carriers within a band (Hz) over time, smoothed and averaged over channels."""
-        power = _channel_mean(self.power[..., _within(self.carrier_freqs, carrier), :].sum(axis=-2), 2)
+        power = drawing.channel_mean(self.power[..., _within(self.carrier_freqs, carrier), :].sum(axis=-2), 2)
         edges = _frame_edges(self.times)
         return drawing.draw_over_time(ax, edges, self.am_freqs, _blur(power, (0, 1)), "Modulation (Hz)", vmax, label)
 
@@ -145,7 +144,7 @@ class HilbertSpectrum:
 
     def plot(self, ax: Axes | None = None, vmax: float | None = None, *, label: str | None = "Power") -> Axes:
         """Draw the spectrum, smoothed and averaged over channels."""
-        power = _blur(_channel_mean(self.power, 2), (0, 1))
+        power = _blur(drawing.channel_mean(self.power, 2), (0, 1))
         return drawing.draw_over_time(ax, _frame_edges(self.times), self.freqs, power, "Frequency (Hz)", vmax, label)
 
 
@@ -153,10 +152,6 @@ def _blur(power: Array, axes: tuple[int, ...]) -> Array:
     for _ in range(2):
         power = gaussian_filter(power, 0.6, radius=1, axes=axes)
     return power
-
-
-def _channel_mean(power: Array, ndim: int) -> Array:
-    return power.mean(axis=tuple(range(power.ndim - ndim)))
 
 
 def _geometric_mean(freqs: Array, weights: Array) -> float:

@@ -1,0 +1,128 @@
+"""Finding a signal's rhythms: the groups of spectral lines that each belong in one mode."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.emd.sifting import fastest_mode, oscillate
+from analysis.emd.simd import kernel
+from analysis.types import Array
+
+RESOLUTION_HZ = 0.25
+FLOOR_BINS = 49
+FALSE_LINES = 0.01
+"""About how many peaks of noise in an octave are taken for lines."""
+FAINTEST = 1e-5
+"""The least share of the power that can be a line."""
+NEGLIGIBLE = 0.01
+"""A share of the curvature too small to give a mask extra extrema."""
+REACH = (0.6, 1.5)
+"""A rhythm owns the lines between these multiples of its centre: its side bands, but not its harmonics."""
+
+
+class Rhythm(NamedTuple):
+    """Its lowest, strongest and highest line and its centre of power (Hz), and its share of the signal's power."""
+
+    lowest: float
+    strongest: float
+    highest: float
+    centre: float
+    share: float
+
+
+class Survey(NamedTuple):
+    """A signal's rhythms, the slowest first, and the frequency (Hz) above which nothing needs a mode of its own."""
+
+    rhythms: list[Rhythm]
+    top: float
+
+
+def survey(x: Array, sfreq: float) -> Survey:
+    """Find the rhythms of `x` in its periodogram."""
+    n = len(x)
+    n_pooled = max(1, min(int(RESOLUTION_HZ * n / sfreq), n // (4 * FLOOR_BINS)))
+    tapered, extrema_rate = _taper(x)
+    if not extrema_rate:
+        return Survey([], 0.0)
+    lines, top = _find_lines(np.fft.rfft(tapered), sfreq / n, n_pooled)
+    rhythms = _group(lines.tolist())
+    for k, (wave, above) in enumerate(pairwise(rhythms)):
+        if _is_shape(above, wave, extrema_rate * sfreq):
+            return Survey(rhythms[: k + 1], wave.highest)
+    return Survey(rhythms, top)
+
+
+@kernel
+def _threshold(k: int, n_pooled: int) -> float:
+    """How many times the median a line in bin `k` must be, if each bin is the sum of `n_pooled` bins of noise.
+
+    The chance falls as 1/k, so every octave has as few false lines as any other. The gamma
+    distribution's tail is approximated, exactly so for a single bin.
+    """
+    surprise = math.log(k / FALSE_LINES)
+    return (n_pooled - 1 + math.sqrt(2 * surprise * (n_pooled - 1)) + surprise) / (n_pooled - 1 + math.log(2))
+
+
+@kernel
+def _taper(x: Array) -> tuple[Array, float]:
+    """`x` less its mean, under half a sine; and its maxima per sample."""
+    n, mean = len(x), x.mean()
+    cosine, tapered = np.empty(n), np.empty(n)
+    oscillate(0.5 / (n - 1), n, cosine, tapered)
+    for i in range(n):
+        tapered[i] *= x[i] - mean
+    return tapered, fastest_mode(x, np.int64(0))[0]
+
+
+@kernel
+def _find_lines(spectrum: Array, bin_hz: float, n_pooled: int) -> tuple[Array, float]:
+    """The peaks that stand out from the running median, as rows of (share, Hz); and `Survey.top`."""
+    power = np.zeros(len(spectrum) // n_pooled)
+    n, total, curvature = len(power), 0.0, 0.0
+    for k in range(n):
+        for i in range(k * n_pooled, (k + 1) * n_pooled):
+            power[k] += spectrum[i].real ** 2 + spectrum[i].imag ** 2
+        total += power[k]
+        curvature += power[k] * float(k) ** 4
+    lines, count, top = np.empty((n // 2, 2)), 0, 0.0
+    allowance = NEGLIGIBLE * curvature
+    for k in range(n - 1, 0, -1):
+        hz = (k * n_pooled + (n_pooled - 1) / 2) * bin_hz
+        allowance -= power[k] * float(k) ** 4
+        if allowance < 0:
+            top = max(top, hz)
+        if k < n - 1 and power[k - 1] < power[k] >= power[k + 1] and power[k] > FAINTEST * total:
+            around = power[max(0, k - FLOOR_BINS // 2) : k + FLOOR_BINS // 2 + 1]
+            floor, n_below = power[k] / _threshold(k, n_pooled), 0
+            for i in range(len(around)):
+                n_below += around[i] < floor
+            if 2 * n_below > len(around):
+                lines[count, 0], lines[count, 1] = power[k] / total, hz
+                count += 1
+    return lines[:count], top
+
+
+def _group(lines: list[list[float]]) -> list[Rhythm]:
+    """Gather (share, Hz) lines into rhythms, the strongest choosing first."""
+    lines.sort(reverse=True)
+    rhythms = []
+    while lines:
+        strongest = centre = lines[0][1]
+        for _ in range(2):  # the strongest line may be a side band
+            low, high = REACH[0] * centre, REACH[1] * centre
+            shares, freqs = zip(*(line for line in lines if low <= line[1] <= high), strict=True)
+            centre = sum(share * hz for share, hz in zip(shares, freqs, strict=True)) / sum(shares)
+        rhythms.append(Rhythm(min(freqs), strongest, max(freqs), centre, sum(shares)))
+        lines = [line for line in lines if not low <= line[1] <= high]
+    return sorted(rhythms)
+
+
+def _is_shape(above: Rhythm, wave: Rhythm, extrema_hz: float) -> bool:
+    """Is `above` a second harmonic without extrema of its own? Then it and all faster stay in the wave's mode."""
+    return (
+        math.isclose(extrema_hz, wave.strongest, rel_tol=0.15)
+        and math.isclose(above.strongest, 2 * wave.strongest, rel_tol=0.06)
+        and above.share > 1e-3 * wave.share
+    )

@@ -1,0 +1,92 @@
+"""Masking EMD and HHSA beside `emd` 0.8.1, and how HHSA scales with cores and length.
+
+Run as `python benchmarks/hhsa_speed.py`. Each time is the best of several; only the cores are timed by the wall clock.
+"""
+
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import emd
+import numpy as np
+from emd_peer import peer_hhsa
+
+from analysis import hhsa, masking_emd
+from analysis.synthetic import add_noise, pac_flicker, sample_times
+from analysis.types import Array
+
+SFREQ = 1000.0
+MASKS = 250 / 2.0 ** np.arange(8)
+TEN_MINUTES = """
+import numpy, psutil, sys, analysis
+analysis.hhsa(numpy.random.default_rng(0).standard_normal(600_000), 1000)
+if sys.platform == "win32":
+    print(psutil.Process().memory_info().peak_wset)
+else:
+    import resource
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+"""
+
+
+def signal(seconds: float, seed: int = 0) -> Array:
+    """PAC flicker in white noise of equal power, which fills every octave with work."""
+    return add_noise(pac_flicker(sample_times(seconds, SFREQ), carrier=16, modulation=3), snr_db=0, seed=seed)
+
+
+def best(work: Callable[[], object], repeats: int, clock: Callable[[], float] = time.process_time) -> float:
+    times = []
+    for _ in range(repeats):
+        start = clock()
+        work()
+        times.append(clock() - start)
+    return min(times)
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def peer_emd(x: Array) -> Array:
+    sifts = {"stop_method": "fixed", "max_iters": 10}
+    return emd.sift.mask_sift(x, mask_freqs=MASKS / SFREQ, max_imfs=len(MASKS), nphases=4, imf_opts=sifts)
+
+
+def row(what: str, detail: str, result: str, target: str) -> None:
+    print(f"{what:36}{detail:30}{result:>9}   {target}", flush=True)
+
+
+def main() -> None:
+    hhsa(signal(3), SFREQ)
+    ten_minutes = int(subprocess.run([sys.executable, "-c", TEN_MINUTES], capture_output=True, check=True).stdout)
+    pairs = (
+        ("masking EMD", partial(masking_emd, sfreq=SFREQ, masks=MASKS), peer_emd, "at least 60, aim 100"),
+        ("whole HHSA", partial(hhsa, sfreq=SFREQ), partial(peer_hhsa, sfreq=SFREQ), "at least 15, aim 30"),
+    )
+    for name, ours, peer, target in pairs:
+        for seconds in (3, 30):
+            x = signal(seconds)
+            mine, theirs = best(partial(ours, x), 20), best(partial(peer, x), 3)
+            detail = f"{1e3 * mine:.1f} ms, emd {1e3 * theirs:.0f} ms"
+            row(f"{name}, {seconds} s", detail, f"{theirs / mine:.0f} x", target)
+
+    scalp = np.stack([signal(3, seed) for seed in range(36)])
+    one, two = (best(partial(hhsa, scalp, SFREQ, n_jobs=n), 10, time.perf_counter) for n in (1, 2))
+    row("36 channels of 3 s, two cores", f"{two:.2f} s, one core {one:.2f} s", f"{one / two:.2f} x", "at least 1.7")
+
+    for seconds in (3, 30):
+        short, long = (partial(hhsa, signal(s), SFREQ) for s in (seconds, 10 * seconds))
+        row(f"time, {10 * seconds} s over {seconds} s", "", f"{best(long, 5) / best(short, 20):.1f} x", "at most 12")
+        ratio = peak_bytes(long) / peak_bytes(short)
+        row(f"memory, {10 * seconds} s over {seconds} s", "", f"{ratio:.1f} x", "at most 12")
+    row("ten minutes, the whole process", "", f"{ten_minutes / 1e9:.2f} GB", "at most 1")
+
+
+if __name__ == "__main__":
+    main()
