@@ -6,6 +6,7 @@ The limits of the suggestion were chosen on `TUNED_ON`. The people in `HELD_OUT`
 import os
 import sys
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +20,12 @@ HELD_OUT = ("eegmmidb/S002R01.edf", "eegmmidb/S003R03.edf")
 KINDS = ("brain", "eye", "muscle")
 
 
-def labels_of(components: list[Component] | tuple[Component, ...]) -> list[str]:
+def labels_of(components: Sequence[Component]) -> list[str]:
     return [each.iclabel.kind for each in components if each.iclabel]
 
 
 def confusion(title: str, components: list[Component]) -> None:
-    counts = Counter(zip(labels_of(components), (each.suggestion.kind for each in components), strict=True))
+    counts = Counter(zip(labels_of(components), (str(each.suggestion.kind) for each in components), strict=True))
     table = np.array([[counts[label, suggested] for suggested in KINDS] for label in KINDS])
     rest = [sum(n for (label, kind), n in counts.items() if label not in KINDS and kind == each) for each in KINDS]
     print(f"\n{title}\n{'ICLabel, down; suggested, across':34}" + "".join(f"{kind:>8}" for kind in KINDS))

@@ -42,7 +42,7 @@ def detections() -> None:
         for seed in range(N_SIGNALS):
             coupling = power_coupling(make(np.random.default_rng(seed)), SFREQ, n_surrogates=5000, seed=seed)
             significant = np.asarray(coupling.significant)
-            found += significant[tuple(map(coupling.nearest, pair))] if pair else significant.any()
+            found += bool(significant[tuple(map(coupling.nearest, pair))] if pair else significant.any())
         print(f"{name:30}{f'at {pair[0]:g} and {pair[1]:g} Hz' if pair else 'anywhere':22}{found:3}", flush=True)
 
 

@@ -151,6 +151,7 @@ def power_coupling(
     kept = np.empty((len(power), len(times)), dtype=bool)
     leaked, rng = leakage(sfreq, freqs), np.random.default_rng(seed)
     for index, each in enumerate(power):
+        _check_varies(each, trim, index)
         kept[index], trimmed = typical_windows(each, trim=trim)
         series = each[:, kept[index]]
         rows = unit_rows(rankdata(series, axis=1) if method == "spearman" else series)
@@ -190,17 +191,21 @@ def _window_power(x: Array, sfreq: float, freqs: Array, breaks: Sequence[float])
     if outside := [time for time in breaks if not 0 <= time <= duration]:
         raise InputError(f"A break at {outside[0]:g} s lies outside the {duration:g} s of data. Give it in seconds.")
     cuts = [*range(0, signals.shape[1], x.shape[-1]), *(round(time * sfreq) for time in breaks)]
-    stretches = unbroken_stretches(np.isfinite(signals).all(axis=0), cuts)
+    stretches = unbroken_stretches(np.isfinite(signals.sum(axis=0)), cuts)
     power, times = spectrogram(signals, sfreq, freqs=freqs, stretches=stretches)
     if len(times) < MIN_WINDOWS:
         raise InputError(
             f"The data holds {len(times)} unbroken windows of 1 s, and a correlation needs {MIN_WINDOWS}. "
             "Give a longer recording, with time on the last axis."
         )
-    steady = (power.std(axis=2) <= 1e-9 * power.mean(axis=2)).any(axis=1)
-    if steady.any():
-        raise InputError(
-            f"The power of signal {np.argmax(steady)} never changes, so it has no correlation. "
-            "Leave out flat channels, and add noise to a test tone."
-        )
     return power, times
+
+
+def _check_varies(power: Array, trim: float, index: int) -> None:
+    """Refuse `power[freq, window]` if trimming could leave a row constant."""
+    n_unchanged = np.isclose(power, np.median(power, axis=1, keepdims=True), rtol=1e-9, atol=0).sum(axis=1)
+    if n_unchanged.max() >= len(power.T) - round(trim * len(power.T)):
+        raise InputError(
+            f"The power of signal {index} is the same in nearly every window, so it has no correlation. "
+            "Leave out flat channels, and add noise to a test signal."
+        )

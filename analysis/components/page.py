@@ -18,7 +18,7 @@ from .iclabel import CLASSES
 from .study import Study
 
 PAGE = "components.html"
-SLICES_MM = (-60, -30, 0, 30, 60)
+SLICES_MM = (-60, -40, -20, 0, 20, 40, 60)
 
 
 def write_page(study: Study, folder: Path, *, progress: Progress = silent) -> None:
@@ -66,7 +66,7 @@ def cluster_figure(cluster: Cluster) -> Figure:
     else:
         cluster.components[0].coupling.plot(ax).set_title("One member, so no SD")
     if dipoles := [component.dipole for component in cluster.components if component.dipole]:
-        axes = [figure.add_axes((0.32 + 0.135 * column, 0.15, 0.135, 0.7)) for column in range(len(SLICES_MM))]
+        axes = [figure.add_axes((0.3 + 0.1 * column, 0.15, 0.1, 0.7)) for column in range(len(SLICES_MM))]
         plots.draw_density(dipoles, SLICES_MM, axes)
     return figure
 

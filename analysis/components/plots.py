@@ -59,7 +59,7 @@ def draw_spectrum(coupling: PowerCoupling, ax: Axes) -> None:
 def draw_scatter(coupling: PowerCoupling, pair: tuple[float, float], ax: Axes) -> None:
     """The power at one frequency against that at another, a dot for each kept window."""
     row, column = map(coupling.nearest, pair)
-    ax.scatter(*map(coupling.series, pair), s=3, color=COLORS[0], alpha=0.5, linewidths=0)
+    ax.scatter(coupling.series(pair[0]), coupling.series(pair[1]), s=3, color=COLORS[0], alpha=0.5, linewidths=0)
     ax.set(xlabel=f"Power at {coupling.freqs[row]:.1f} Hz (z)", ylabel=f"Power at {coupling.freqs[column]:.1f} Hz (z)")
     ax.set_title(f"r = {coupling.r[row, column]:.2f}")
 
@@ -101,7 +101,7 @@ def draw_density(dipoles: Sequence[Dipole], heights_mm: Sequence[float], axes: S
         extent = (-radius, radius, -radius, radius)
         ax.imshow(plane, origin="lower", extent=extent, cmap="gist_heat_r", vmin=0, vmax=1.3 * density.max())
         _draw_head(np.sqrt(max(radius**2 - height**2, 0)), radius, ax, nose_up=True)
-        ax.set_title(f"{height:+g} mm", fontsize=7)
+        ax.set_title(f"{height:g} mm", fontsize=7)
 
 
 def _draw_head(radius: float, frame: float, ax: Axes, *, nose_up: bool) -> None:

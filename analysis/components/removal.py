@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import mne
 import numpy as np
+from scipy.linalg import solve
 
 from analysis.errors import InputError
 from analysis.types import Array, Progress, silent
@@ -76,7 +77,7 @@ def remove_components(
     """
     for each in which:
         if each not in REMOVABLE and not (isinstance(each, int | np.integer) and each >= 0):
-            raise InputError(f'Component {each!r} cannot be removed. Give a number from 0, "eye" or "muscle".')
+            raise InputError(f'Component {each!r} cannot be removed. List numbers from 0, "eye" or "muscle".')
     requested = tuple(each if isinstance(each, str) else int(each) for each in which)
     unmixing = unmix(recordings, seed=seed, progress=progress)
     progress("Removing components", 0, 1)
@@ -114,7 +115,7 @@ def _recorded_patterns(unmixing: Unmixing) -> Array:
     """How each component appears `[component, channel]` in the recorded reference, and in the EOG, by regression."""
     sources = unmixing.sources()
     sources -= sources.mean(axis=1, keepdims=True)
-    return np.linalg.solve(sources @ sources.T, sources @ unmixing.prepared.data.T)
+    return solve(sources @ sources.T, sources @ unmixing.prepared.data.T)
 
 
 def _subtract(raw: mne.io.BaseRaw, names: Sequence[str], weights: Array, patterns: Array) -> mne.io.BaseRaw:

@@ -5,6 +5,7 @@ finds them, not that people have them.
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -94,7 +95,8 @@ def _examples(out: Path) -> list[Claim]:
 
 
 def _classes(out: Path) -> list[Claim]:
-    couplings, kinds = [], []
+    couplings: list[Array] = []
+    kinds: list[str] = []
     for seed in range(N_PARTICIPANTS):
         mixture = sources.mixture(DURATION, seed=seed, sfreq=SFREQ)
         couplings.append(power_coupling(mixture.sources, SFREQ).r)
@@ -147,7 +149,7 @@ def _cell(coupling: PowerCoupling, first: float, second: float) -> str:
     return f"r = {_r(coupling, first, second):.2f} at {first:.3g} and {second:.3g} Hz, {verdict}"
 
 
-def _draw_examples(rows: dict[str, tuple[PowerCoupling, tuple[float, float]]], path: Path) -> None:
+def _draw_examples(rows: Mapping[str, tuple[PowerCoupling, tuple[float, float]]], path: Path) -> None:
     figure = new_figure(11, 2.3 * len(rows))
     for (title, (coupling, pair)), axes in zip(rows.items(), figure.subplots(len(rows), 5), strict=True):
         plots.draw_spectrum(coupling, axes[0])

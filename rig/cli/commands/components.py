@@ -31,7 +31,7 @@ def components(
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="For ICA, shuffles and k-means.")] = 0,
 ) -> None:
     """Split EEG into independent components, and tell brain from eye and muscle by power-power coupling."""
-    from analysis.components import decompose
+    from analysis.components import Decomposition, decompose
     from analysis.components.coupling import check_options
     from analysis.components.export import FILES, write_data
     from analysis.components.page import PAGE, write_page
@@ -40,7 +40,8 @@ def components(
 
     check_options(method, surrogates, fdr)
     check_free(out, (*FILES, PAGE))
-    decompositions, simulated = {}, set()
+    decompositions: dict[str, Decomposition] = {}
+    simulated = set()
     with progress_bar() as progress:
         for name, path in _named(inputs).items():
             progress(f"Reading {name}", len(decompositions), len(inputs))
