@@ -10,6 +10,7 @@ from analysis.errors import InputError
 from analysis.types import Array
 
 from . import permutation
+from .harmonics import harmonic_share
 from .maps import Comodulogram, CouplingOverTime
 from .rhythms import Analytic, Mask, Rhythms, extract_rhythms
 from .settings import Method, PacSettings
@@ -100,7 +101,7 @@ def measure_map(rhythms: Rhythms, settings: PacSettings, seed: int = 0) -> Comod
         slow, envelopes = rhythms.slow[phases], rhythms.envelopes[amps]
         maps[:, amps, phases] = _measure(slow, envelopes, rhythms.sfreq, settings, lag, seed)
         maps[:, ~meaningful] = np.nan
-    return Comodulogram(
+    result = Comodulogram(
         phase_freqs,
         amp_freqs,
         maps[0].copy(),
@@ -110,16 +111,18 @@ def measure_map(rhythms: Rhythms, settings: PacSettings, seed: int = 0) -> Comod
         phase_found=rhythms.phase_found,
         amp_found=rhythms.amp_found,
     )
+    return replace(result, harmonic_share=harmonic_share(rhythms, result.significant))
 
 
 def _measure(slow: Analytic, envelopes: Array, sfreq: float, settings: PacSettings, lag: int, seed: int) -> Array:
     """The observed map and its surrogates, [shuffle, amp, phase]."""
 
-    def shuffle(n: int, step: int) -> Shuffles:
-        return draw_shuffles(n, sfreq / step, settings, seed)
-
     if settings.method == "tort":
-        return modulation_index(slow, envelopes, shuffle(slow.shape[1], 1), settings.n_bins)
+        return modulation_index(slow, envelopes, draw_shuffles(slow.shape[1], sfreq, settings, seed), settings.n_bins)
+
+    def shuffle(n: int, step: int) -> Shuffles:
+        return draw_shuffles(n, sfreq / step, settings, seed, memory=(settings.m - 1) * lag)
+
     cosines, m = _cosines(slow), settings.m
     match settings.method:
         case "mpmi":

@@ -48,6 +48,8 @@ class Comodulogram:
     """The mean frequency of what each slow band held. Beside a strong rhythm this is the rhythm's, not the centre."""
     amp_found: Array | None = None
     """The same for each fast band."""
+    harmonic_share: Array | None = None
+    """In significant cells, the share of the fast band's power that is the slow wave's harmonics; else NaN."""
     over_time: CouplingOverTime | None = None
     """The maps in sliding windows, if `sliding_window` was set."""
 

@@ -27,6 +27,8 @@ class Rhythms:
     sfreq: float
     start: float
     """Seconds from the signal's first sample to the window's."""
+    signal: Array
+    """The unfiltered signal that gives the amplitudes, [time]."""
     slow: Analytic
     """Analytic signals, [phase, time]."""
     envelopes: Array
@@ -45,7 +47,9 @@ class Rhythms:
     def crop(self, first: int, n_samples: int) -> Self:
         span = slice(first, first + n_samples)
         start = self.start + first / self.sfreq
-        return replace(self, start=start, slow=self.slow[:, span], envelopes=self.envelopes[:, span])
+        return replace(
+            self, start=start, signal=self.signal[span], slow=self.slow[:, span], envelopes=self.envelopes[:, span]
+        )
 
 
 def extract_rhythms(
@@ -97,7 +101,7 @@ def extract_rhythms(
             meaningful &= (high - low) / 2 >= phase_freqs - 1e-9
     meaningful &= np.isfinite(amp_found[:, None] + phase_found)
     meaningful &= np.ptp(x[span]) > 0 and np.ptp(source[span]) > 0
-    return Rhythms(sfreq, span.start / sfreq, slow, envelopes, phase_found, amp_found, meaningful)
+    return Rhythms(sfreq, span.start / sfreq, x[span], slow, envelopes, phase_found, amp_found, meaningful)
 
 
 def band_pass(x: Array, sfreq: float, bands: Array) -> Iterator[Analytic]:

@@ -41,7 +41,7 @@ class PacSettings(BaseModel):
     surrogates: Literal["random_blocks", "fixed_blocks"] = "random_blocks"
     """Cut the amplitude at random places, or into equal blocks as Juan et al. (2021) do."""
     block: PositiveFloat | None = None
-    """Mean length of a block in seconds. Unset, it is 0.25 for random blocks and 0.05 for fixed ones."""
+    """Mean length of a block in seconds. Unset, it is 0.25 plus a pattern's span, or 0.05 for fixed blocks."""
 
     sliding_window: PositiveFloat | None = None
     """If set, coupling is also measured in windows of this many seconds."""

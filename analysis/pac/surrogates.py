@@ -10,7 +10,8 @@ from analysis.types import Array
 
 from .settings import PacSettings
 
-DEFAULT_BLOCK = {"random_blocks": 0.25, "fixed_blocks": 0.05}
+RANDOM_BLOCK = 0.25
+FIXED_BLOCK = 0.05
 ROUNDING = 1e-13
 """Values this close are tied, and a tie counts against significance."""
 
@@ -34,23 +35,33 @@ class Shuffles:
             yield np.arange(edges[-1]) + np.repeat(offsets, np.diff(edges))
 
 
-def draw_shuffles(n_samples: int, sfreq: float, settings: PacSettings, seed: int) -> Shuffles:
+def draw_shuffles(n_samples: int, sfreq: float, settings: PacSettings, seed: int, *, memory: int = 0) -> Shuffles:
     """The identity, then `settings.n_surrogates` shuffles.
 
     Equal blocks keep the coupling of any rhythm whose period divides their length, and a time shift keeps that of
-    every steady rhythm. So by default each cut falls anywhere within half a block of its regular place.
+    every steady rhythm. So by default one cut falls at random within each block's length. No two pieces then stay
+    neighbours, since that would waste one of the few cuts in a short window.
+
+    Where each value looks `memory` samples ahead, as a pattern does, the default blocks are that much longer.
     """
     rng = np.random.default_rng(seed)
-    block = (settings.block or DEFAULT_BLOCK[settings.surrogates]) * sfreq
+    n_shuffles, at_random = settings.n_surrogates + 1, settings.surrogates == "random_blocks"
+    default = RANDOM_BLOCK * sfreq + memory if at_random else FIXED_BLOCK * sfreq
+    block = default if settings.block is None else settings.block * sfreq
     n_blocks = int(np.clip(round(n_samples / block), 2, max(n_samples, 2)))
-    n_shuffles = settings.n_surrogates + 1
 
-    places = np.tile(np.arange(n_blocks + 1.0), (n_shuffles, 1))
-    if settings.surrogates == "random_blocks":
-        places[:, 1:-1] += rng.uniform(-0.5, 0.5, (n_shuffles, n_blocks - 1))
-    cuts = np.round(places * n_samples / n_blocks).astype(np.int64)
-    order = np.tile(np.arange(n_blocks), (n_shuffles, 1))
-    order[1:] = rng.permuted(order[1:], axis=1)
+    if at_random:
+        places = np.arange(n_blocks) + rng.random((n_shuffles, n_blocks))
+    else:
+        places = np.tile(np.arange(1, n_blocks), (n_shuffles, 1))
+    cuts = np.zeros((n_shuffles, places.shape[1] + 2), np.int64)
+    cuts[:, 1:-1], cuts[:, -1] = np.round(places * n_samples / n_blocks), n_samples
+
+    order = np.tile(np.arange(cuts.shape[1] - 1), (n_shuffles, 1))
+    to_draw = np.arange(n_shuffles) > 0
+    while to_draw.any():
+        order[to_draw] = rng.permuted(order[to_draw], axis=1)
+        to_draw &= at_random & (np.diff(order) == 1).any(axis=1)
 
     edges = np.zeros_like(cuts)
     edges[:, 1:] = np.take_along_axis(np.diff(cuts), order, axis=1).cumsum(axis=1)

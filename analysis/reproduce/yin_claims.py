@@ -100,7 +100,8 @@ def _spikes(measured: Measurements) -> Iterator[Finding]:
     kept = np.array([np.corrcoef(before.ravel(), after.ravel())[0, 1] for before, after in pairs])
     found = ", ".join(f"{NAMES[method]} {kept[method]:.2f}" for method in np.argsort(-kept))
     claim = "Spikes disturb SJE's map least, and PCMI's most"
-    yield 12, claim, f"correlation with the map without spikes: {found}", (kept.argmax(), kept.argmin()) == (SJE, PCMI)
+    found = f"correlation with the map without spikes: {found}"
+    yield 12, claim, found, kept.argmax() == SJE and kept.argmin() == PCMI
 
     peaks = [_peak(each) for each in measured.spiky_maps]
     found = f"peaks: {_each(map(_name, peaks))}"

@@ -21,6 +21,11 @@ def test_a_shuffle_uses_every_sample_once(n_samples, surrogates, block):
     np.testing.assert_array_equal([first, *np.sort(others)], [np.arange(n_samples)] * 5)
 
 
+def test_random_blocks_leave_no_pieces_side_by_side():
+    _, *sources = draw_shuffles(2000, SFREQ, PacSettings(), seed=0)
+    assert np.median([np.sum(np.diff(source) != 1) for source in sources]) == 8
+
+
 def test_the_papers_blocks_are_sixty_of_50_ms():
     shuffles = draw_shuffles(3000, SFREQ, PacSettings(surrogates="fixed_blocks"), seed=0)
     np.testing.assert_array_equal(np.diff(shuffles.edges), np.full((101, 60), 50))
@@ -72,7 +77,7 @@ def test_the_papers_blocks_are_too_lenient():
 def test_steady_coupling_is_found_in_two_seconds(method, slow):
     pac = comodulogram(coupled(slow, 16, duration=3), SFREQ, method=method, window=(0.5, 2.5), lowpass=50)
     assert pac.at(slow, 16).p < 0.05
-    assert pac.at(slow, 16).p_corrected <= 0.05 or method == "wpmi"
+    assert pac.at(slow, 16).p_corrected <= 0.05
 
 
 @pytest.mark.parametrize("method", ["tort", "mpmi", "pcmi", "sje", "wpmi"])

@@ -1,0 +1,111 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.io import loadmat
+
+from analysis.errors import InputError
+from analysis.pac import Comodulogram, comodulogram, judge_coupling
+from analysis.spectra import HoloSpectrum, hhsa
+from analysis.synthetic import juan
+from tests.pac.signals import SFREQ, coupled, noise
+
+T = juan.sample_times(3, SFREQ)
+WINDOW = (0.5, 2.5)
+
+
+def judge(x, snr_db=30, **options):
+    x = juan.add_noise(x, snr_db=snr_db)
+    return judge_coupling(comodulogram(x, SFREQ, window=WINDOW, **options), hhsa(x, SFREQ, window=WINDOW))
+
+
+def covers(cluster, slow, fast):
+    return (
+        cluster.phase_range[0] <= slow <= cluster.phase_range[1]
+        and cluster.amp_range[0] <= fast <= cluster.amp_range[1]
+    )
+
+
+@pytest.mark.parametrize("snr_db", [np.inf, 10])
+@pytest.mark.parametrize(("slow", "fast"), [(3, 16), (4, 16), (5, 16), (4, 32)])
+def test_true_coupling_is_supported(slow, fast, snr_db):
+    clusters = judge(juan.pac_flicker(T, carrier=fast, modulation=slow), snr_db)
+    assert [cluster.supported for cluster in clusters if covers(cluster, slow, fast)] == [True]
+
+
+def test_an_unrelated_rhythm_between_the_two_does_not_spoil_the_verdict():
+    x = juan.pac_signal(T, slow=3, fast=[(32, 3)]) + np.sin(2 * np.pi * 10.3 * T)
+    assert [cluster.supported for cluster in judge(x) if covers(cluster, 3, 32)] == [True]
+
+
+@pytest.mark.parametrize(("r", "snr_db"), [(0.4, np.inf), (0.4, 30), (0.8, np.inf), (0.8, 10)])
+def test_the_abreu_waves_coupling_is_put_down_to_its_shape(r, snr_db):
+    clusters = judge(juan.abreu_wave(T, frequency=10, r=r), snr_db)
+    assert clusters
+    assert all(not cluster.supported and "waveform shape" in cluster.reason for cluster in clusters)
+
+
+@pytest.mark.parametrize("snr_db", [np.inf, 20])
+def test_the_exponential_signal_is_true_at_16_hz_and_spurious_from_32(snr_db):
+    clusters = judge(juan.exponential_pac(T), snr_db)
+    assert [cluster.supported for cluster in clusters if covers(cluster, 3, 16)] == [True]
+    assert {cluster.supported for cluster in clusters if cluster.amp_range[1] >= 32} == {False}
+
+
+def test_a_modulated_carrier_without_a_slow_wave_is_not_blamed_on_shape():
+    light = np.cos(2 * np.pi * 3 * T)
+    cluster, *_ = judge(juan.am_wave(T, carrier=16, modulation=3, depth=0.8), phase_signal=light)
+    assert not cluster.supported
+    assert "no such slow wave" in cluster.reason
+
+
+def test_noise_has_no_clusters():
+    assert judge(noise(1, len(T), 0)) == ()
+
+
+@pytest.mark.parametrize(("file", "sfreq", "slow"), [("LFP-1.mat", 1000, 6), ("ec3.npy", 1250, 8)])
+def test_the_public_recordings_peaks_are_supported(public_data, file, sfreq, slow):
+    path = public_data / "pac" / file
+    x = (loadmat(path)["LFP"].ravel() if path.suffix == ".mat" else np.load(path))[: 20 * sfreq]
+    pac = comodulogram(x, sfreq, phase_freqs=[slow], amp_freqs=[80, 100, 120], amp_width=15)
+    assert [cluster.supported for cluster in judge_coupling(pac, hhsa(x, sfreq))] == [True]
+
+
+def test_harmonic_share_by_hand():
+    """Harmonics of 1/k at 5 Hz, and beside them a 41.5 Hz tone with as much power as those from 30 to 50 Hz."""
+    t = juan.sample_times(8, SFREQ)
+    sawtooth = sum(np.sin(2 * np.pi * 5 * k * t) / k for k in range(1, 30))
+    tone = np.sqrt(sum(1 / k**2 for k in range(6, 11))) * np.sin(2 * np.pi * 41.5 * t)
+    for x, share in [(sawtooth, 1), (sawtooth + tone, 0.5), (coupled(5, 40, duration=8, noise=0), 0)]:
+        pac = comodulogram(x, SFREQ, phase_freqs=5, amp_freqs=40, window=(2, 6))
+        assert pac.harmonic_share.item() == pytest.approx(share, abs=0.03)
+
+
+@pytest.fixture
+def two_hills():
+    """Significant at 4 Hz from 16 to 64 Hz, with summits at 16 and 48 Hz; only 16 Hz is a modulated carrier."""
+    values = np.array([[5.0], [3], [4], [6], [2]])
+    p = np.full((5, 1), 0.01)
+    pac = Comodulogram(np.array([4.0]), np.array([16.0, 24, 32, 48, 64]), values, values, p, p)
+    holo = HoloSpectrum(np.array([4.0, 16, 48]), np.array([4.0]), np.array([[0, 0.25, 0]]), np.array([1.0, 1, 0]))
+    return pac, holo
+
+
+def test_each_hill_takes_the_verdict_of_its_summit(two_hills):
+    spurious, true = judge_coupling(*two_hills)
+    assert (true.amp_range, true.n_cells, true.peak.amp_hz, true.supported) == ((16, 24), 2, 16, True)
+    assert "depth 0.50" in true.reason
+    assert (spurious.amp_range, spurious.peak.amp_hz, spurious.supported) == ((32, 64), 48, False)
+    assert "no carrier near 48 Hz" in spurious.reason
+
+
+def test_a_steady_carrier_supports_nothing(two_hills):
+    pac, holo = two_hills
+    (cluster,) = judge_coupling(pac, replace(holo, power=holo.power / 100))
+    assert (cluster.n_cells, cluster.supported) == (5, False)
+
+
+def test_a_spectrum_of_many_channels_is_refused(two_hills):
+    pac, holo = two_hills
+    with pytest.raises(InputError, match=r"holo\.channel"):
+        judge_coupling(pac, replace(holo, power=holo.power[None], unmodulated=holo.unmodulated[None]))
