@@ -19,6 +19,8 @@ from pydantic import (
 from analysis.errors import InputError
 from analysis.pac.settings import PacSettings
 
+MAX_SECONDS = 3600
+
 
 class AnalysisSettings(BaseModel):
     """Every choice that changes a result. The defaults are those of Juan et al. 2021, but for the reference.
@@ -62,6 +64,8 @@ class AnalysisSettings(BaseModel):
             start, stop = getattr(self, name)
             if start >= stop:
                 raise ValueError(f"{name} runs from {start:g} to {stop:g}. Give the smaller number first")
+        if max(map(abs, self.epoch)) > MAX_SECONDS:
+            raise ValueError(f"the epoch reaches more than {MAX_SECONDS} s from the onset. Give it in seconds")
         if self.window[0] < self.epoch[0] or self.window[1] > self.epoch[1]:
             raise ValueError(
                 f"the window ({self.window[0]:g} to {self.window[1]:g} s) must lie inside the epoch "

@@ -163,7 +163,7 @@ def _check_alive(channels: Sequence[Channel], ranges: Array, settings: AnalysisS
     if not (ranges[:, names.index(settings.channel)] >= FLAT_UV).any():
         raise InputError(
             f"{settings.channel} is flat or empty in every trial: it is disconnected, or is the reference. "
-            f"Choose another with --channel: {', '.join(name for name in names if name != settings.channel)}."
+            f"Change --reference, or choose a --channel from: {', '.join(names)}."
         )
 
 

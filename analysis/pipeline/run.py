@@ -109,7 +109,7 @@ def _pass_the_flicker(dataset: Dataset, settings: AnalysisSettings) -> AnalysisS
     ]
     low, high = settings.band
     if freqs and min(freqs) < low:
-        low = min(freqs) / 2
+        low = math.floor(50 * min(freqs)) / 100
     if freqs and max(freqs) > high:
         high = math.ceil(max(freqs) * 1.25)
     return settings.replace(band=(low, high))

@@ -42,7 +42,7 @@ def condition_figure(results: Results, name: str) -> Figure:
         title(coupling, "Comodulogram")
         _crop_to_measured(coupling, measures.comodulogram)
         if cell := measures.stimulus_cell:
-            _mark(coupling, cell.phase_hz, cell.amp_hz)
+            _mark(coupling, cell.phase_hz, cell.amp_hz, COLORS[1])
         _mark(holo, result.condition.carrier_hz, result.condition.modulation_hz)
     return figure
 
@@ -176,10 +176,10 @@ def _crop_to_measured(ax: Axes, pac: Comodulogram) -> None:
         ax.set_ylim(top=pac.amp_freqs[rows[-1] + 1])
 
 
-def _mark(ax: Axes, x: float | None, y: float | None) -> None:
+def _mark(ax: Axes, x: float | None, y: float | None, color: str = COLORS[5]) -> None:
     """Ring the stimulus's place."""
     if x and y:
-        ax.plot(x, y, "o", ms=13, mfc="none", mec=COLORS[5], mew=0.7, scalex=False, scaley=False)
+        ax.plot(x, y, "o", ms=13, mfc="none", mec=color, mew=0.7, scalex=False, scaley=False)
 
 
 def _time_from_onset(ax: Axes, results: Results) -> None:

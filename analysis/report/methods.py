@@ -2,6 +2,7 @@
 
 from analysis.pac import PacSettings
 from analysis.pipeline.results import Results
+from analysis.ssvep.filtering import filter_edges
 
 _MEASURES = {
     "tort": "Tort's modulation index (Tort et al. 2010)",
@@ -27,10 +28,8 @@ def methods_paragraph(results: Results) -> str:
 
 def _preprocessing(results: Results) -> list[str]:
     settings, trials = results.settings, results.trials
-    low, high = settings.band
-    edges = [f"high-pass filtered at {low:g} Hz"] * (low > 0) + [f"low-pass filtered at {high:g} Hz"] * (
-        high < results.sfreq / 2
-    )
+    low, high = filter_edges(results.sfreq, settings.band)
+    edges = [f"{side}-pass filtered at {hz:g} Hz" for side, hz in (("high", low), ("low", high)) if hz]
     filtered = f"{' and '.join(edges)} (zero-phase FIR, Hamming window)" if edges else "left unfiltered"
     if settings.reference == ("average",):
         reference = f"referenced to the average of {len(results.reference)} channels"
@@ -93,8 +92,8 @@ def _coupling(results: Results) -> list[str]:
         "Pairs whose amplitude band passed the low-pass, or could not hold the modulation, were left out."
         if pac.bands == "filters" and pac.require_sidebands
         else "",
-        f"Coupling was tested against {pac.n_surrogates} surrogates (seed {results.settings.seed}), made by cutting the "
-        f"amplitude {cuts} {1e3 * block:g} ms and shuffling them; p came from ranks and was corrected over the map."
+        f"Coupling was tested against {pac.n_surrogates} surrogates (seed {results.settings.seed}), made by cutting "
+        f"the amplitude {cuts} {1e3 * block:g} ms and shuffling them; p came from ranks and was corrected over the map."
         if pac.n_surrogates
         else "",
         f"It was also measured in sliding windows of {pac.sliding_window:g} s." if pac.sliding_window else "",

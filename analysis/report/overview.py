@@ -18,6 +18,7 @@ from analysis.style import COLORS
 
 _MAPS_IN_A_ROW = 5
 _MAP_HEIGHT = 1.25
+_HEAD_SPAN = 0.12  # m
 _MAX_PRINTED_COLUMNS = 10
 
 
@@ -69,13 +70,25 @@ def scalp_figure(results: Results) -> Figure | None:
     if not (maps := amplitudes + modulations):
         return None
     n_rows, info = math.ceil(len(maps) / _MAPS_IN_A_ROW), to_info(results.scalp_channels, results.sfreq)
+    # A patch of electrodes, as over the occiput alone, says nothing about the rest of the head.
+    extent = np.ptp([channel.position for channel in results.scalp_channels if channel.position], axis=0)
+    reach = "head" if extent[:2].min() > _HEAD_SPAN else "local"
     with sheet("Over the scalp", _MAP_HEIGHT * n_rows, simulated=results.simulated) as figure:
         for index, (heading, values, unit) in enumerate(maps):
             row, column = divmod(index, _MAPS_IN_A_ROW)
             left, bottom = 0.05 + column * WIDTH / _MAPS_IN_A_ROW, (n_rows - 1 - row) * _MAP_HEIGHT + 0.05
             ax = panel(figure, left, bottom, 0.95, 0.95)
+            top = max(others.max() for _, others, other_unit in maps if other_unit == unit) or 1
             image, _ = mne.viz.plot_topomap(
-                values, info, axes=ax, cmap="viridis", vlim=(0, values.max() or 1), contours=0, res=48, show=False
+                values,
+                info,
+                axes=ax,
+                cmap="viridis",
+                vlim=(0, top),
+                contours=0,
+                extrapolate=reach,
+                res=48,
+                show=False,
             )
             bar = figure.colorbar(image, panel(figure, left + 0.98, bottom + 0.12, 0.045, 0.55), ticks=MaxNLocator(2))
             bar.ax.set_title(unit, size=7, loc="left", y=1)
@@ -124,9 +137,9 @@ def session_figure(results: Results) -> Figure | None:
 
 def _draw_light_check(ax: Axes, attempts: list[Attempt], measure: str, label: str) -> None:
     numbers = np.arange(1, len(attempts) + 1)
-    for eye, color in (("left", COLORS[2]), ("right", COLORS[3])):
+    for eye, color, size in (("left", COLORS[2], 2.6), ("right", COLORS[3], 1.2)):
         values = [100 * attempt.light.get(f"{eye}_{measure}", np.nan) for attempt in attempts]
-        ax.plot(numbers, values, "o", color=color, ms=1.5, label=eye)
+        ax.plot(numbers, values, "o", color=color, ms=size, label=eye)
     if failed := numbers[[attempt.status != "ok" for attempt in attempts]].tolist():
         ax.plot(
             failed,

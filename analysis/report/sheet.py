@@ -46,7 +46,7 @@ def title(ax: Axes, text: str) -> None:
 def plain(text: str, longest: int = 24) -> str:
     """A person's text, fit for a figure: printable, on one line, and short."""
     text = "".join(character if character.isprintable() else " " for character in text)
-    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+    return text if len(text) <= longest else f"{text[: longest - 5]}…{text[-4:]}"
 
 
 def render(figure: Figure, file_format: str) -> bytes:

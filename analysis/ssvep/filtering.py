@@ -9,6 +9,8 @@ from scipy import fft
 from analysis.errors import InputError
 from analysis.types import Array
 
+_LOWEST_HZ = 0.01  # The filter is then already 330 s long.
+
 
 def bandpass(x: Array, sfreq: float, *, band: tuple[float, float], keep: slice = slice(None)) -> Array:
     """Filter `x[..., time]`, and return the samples in `keep`.
@@ -43,14 +45,21 @@ def filter_reach(sfreq: float, band: tuple[float, float]) -> int:
     return len(_kernel(sfreq, band)) // 2
 
 
+def filter_edges(sfreq: float, band: tuple[float, float]) -> tuple[float | None, float | None]:
+    """The high-pass and low-pass that `band` calls for. There is no low-pass within 1 Hz of the Nyquist frequency."""
+    low, high = band
+    if not (low == 0 or _LOWEST_HZ <= low < min(high, sfreq / 2)):
+        raise InputError(
+            f"The band cannot start at {low:g} Hz. Give 0 for no high-pass, or from {_LOWEST_HZ} Hz "
+            f"to under {min(high, sfreq / 2):g} Hz."
+        )
+    return low or None, high if high <= sfreq / 2 - 1 else None
+
+
 @lru_cache(maxsize=8)
 def _kernel(sfreq: float, band: tuple[float, float]) -> Array:
-    low, high = band
-    if low >= sfreq / 2:
-        raise InputError(f"The band starts at {low:g} Hz, but the data ends at {sfreq / 2:g} Hz. Lower the band.")
-    if low == 0 and high >= sfreq / 2:
-        return np.ones(1)
-    return mne.filter.create_filter(None, sfreq, low or None, high if high < sfreq / 2 else None, verbose="error")
+    edges = filter_edges(sfreq, band)
+    return mne.filter.create_filter(None, sfreq, *edges, verbose="error") if any(edges) else np.ones(1)
 
 
 def _bridge_gaps(rows: Array) -> None:

@@ -123,6 +123,8 @@ def test_recordings_pool_by_channel_name():
         ({"reference": ["Oz"]}, "Oz is flat"),
         ({"exclude_trials": [7]}, "trial 7, but there are 6"),
         ({"epoch": (0, 3000)}, "in seconds"),
+        ({"epoch": (0, 1e30)}, "in seconds"),
+        ({"band": (0.001, 40)}, "0 for no high-pass"),
         ({"window": (1, 1.01)}, "Lengthen"),
         ({"pac": {"phase_from": "light"}}, "light is unknown"),
     ],

@@ -1,0 +1,79 @@
+import json
+
+import numpy as np
+import pytest
+
+from analysis.errors import InputError
+from analysis.pipeline import analyze, load_results
+from analysis.settings import AnalysisSettings
+from rig.cli import main
+from rig.session.analyze import analyze_session, open_inputs
+from tests.pipeline.made import CHANNELS, SINE, during, make_dataset
+
+PROTOCOL = """
+name = "short"
+repeats = 3
+[[conditions]]
+name = "seven"
+code = 7
+waveform = "sine"
+frequency = {hz}
+[analysis]
+reference = ["A1", "A2"]
+reject_uv = 0
+"""
+
+
+def record(folder, *options, hz=7):
+    (folder / "short.toml").write_text(PROTOCOL.format(hz=hz), encoding="utf-8")
+    options += ("--participant", "P1", "--dry-run", "--fast", "--no-analysis", "--out", str(folder / "session"))
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", str(folder / "short.toml"), *options])
+    return folder / "session"
+
+
+@pytest.fixture(scope="module")
+def session(tmp_path_factory):
+    return record(tmp_path_factory.mktemp("rig"), "--seed", "1", "--fault", "dead-led@2")
+
+
+def test_a_session_is_analysed_as_its_protocol_says_and_left_as_it_was(session):
+    before = {path: path.read_bytes() for path in session.iterdir() if path.is_file()}
+    assert analyze_session(session) == session / "results" / "report.html"
+    assert {path: path.read_bytes() for path in before} == before
+
+    summary = json.loads((session / "results" / "summary.json").read_text(encoding="utf-8"))
+    assert (summary["simulated"], summary["reference"]) == (True, ["A1", "A2"])
+    assert summary["sessions"][0]["attempts"] == {"ok": 3, "bad": 1, "aborted": 0}
+    assert summary["conditions"]["seven"]["n_kept"] == 3
+
+
+def test_its_recording_alone_is_still_simulated_and_warns_of_bad_light(session):
+    dataset, _ = open_inputs([session / "recording.xdf"], protocol=session / "protocol.toml")
+    assert dataset.simulated
+    assert "bad light" in dataset.warnings[-1]
+
+
+def test_sessions_pool_only_if_their_codes_mean_the_same(session, tmp_path_factory):
+    same, other = (record(tmp_path_factory.mktemp("rig"), "--repeats", "1", hz=hz) for hz in (7, 9))
+    dataset, _ = open_inputs([session, same])
+    assert (len(dataset.recordings), len(dataset.logs), len(dataset.conditions)) == (2, 2, 1)
+    with pytest.raises(InputError, match="different lights under code 7"):
+        open_inputs([session, other])
+
+
+def test_removing_a_component_saves_trials_and_is_recorded(tmp_path):
+    pytest.importorskip("picard")
+    names = (*CHANNELS, "Fp2", "Fz", "Cz")
+
+    def blinks(channels):
+        for trial in (1, 2, 4, 6):
+            for name, size in {"Fp1": 250, "Fp2": 240, "Fz": 90, "Cz": 30}.items():
+                channels[name][during(trial)] += size * np.hanning(50)
+
+    dataset = make_dataset(SINE, channels=names, spoil=blinks)
+    plain, cleaned = (analyze(dataset, AnalysisSettings(remove_components=which)) for which in ([], [0]))
+    assert (plain.removal, plain.conditions["sine"].n_kept, cleaned.conditions["sine"].n_kept) == (None, 2, 6)
+    assert cleaned.measured["sine"].responses[0].amplitude_uv == pytest.approx(4, rel=0.05)
+    cleaned.save(tmp_path)
+    assert load_results(tmp_path).removal.removed[0].channel == "Fp1"
