@@ -1,16 +1,19 @@
 """Turn a request to end the program into an orderly stop, so that the LEDs go dark."""
 
 import signal
+import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
 """Each system has some of these. Ctrl-Z is among them, as a suspended program could not darken the LEDs."""
 
 
-def stop_on_signals(stop: Callable[[], object]) -> AbstractContextManager[None]:
-    """Call `stop` on Ctrl-C or a termination signal."""
+@contextmanager
+def stop_on_signals(stop: Callable[[], object]) -> Iterator[None]:
+    """Call `stop` on Ctrl-C, on a termination signal, and when the terminal's window is closed."""
     called: list[bool] = []
 
     def once(*_: object) -> None:
@@ -18,7 +21,8 @@ def stop_on_signals(stop: Callable[[], object]) -> AbstractContextManager[None]:
             called.append(True)
             stop()
 
-    return _handled_by(once)
+    with _handled_by(once), _on_console_close(once):
+        yield
 
 
 def interrupt_on_signals() -> AbstractContextManager[None]:
@@ -36,3 +40,31 @@ def _handled_by(handler: Callable[..., object]) -> Iterator[None]:
     finally:
         for number, previous in before.items():
             signal.signal(number, previous)
+
+
+if sys.platform == "win32":
+    import ctypes
+
+    CLOSE, LOG_OFF, SHUT_DOWN = 2, 5, 6
+
+    @contextmanager
+    def _on_console_close(stop: Callable[[], None]) -> Iterator[None]:
+        """Windows ends the program as soon as its handler returns, before Python would have seen a signal."""
+
+        def handle(event: int) -> bool:
+            if event in (CLOSE, LOG_OFF, SHUT_DOWN):
+                stop()
+                time.sleep(3)
+            return False
+
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle)
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, False)
+
+else:
+
+    def _on_console_close(stop: Callable[[], None]) -> AbstractContextManager[None]:
+        return nullcontext()  # it sends SIGHUP

@@ -1,6 +1,7 @@
 """Gathers the commands, and turns errors into messages and exit statuses."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -24,6 +25,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(args: list[str] | None = None) -> None:
     """Run a command. The exit status is 0 when done, 2 for bad input and 1 for anything else."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a character that the console lacks must not end a session
     try:
         app(args, prog_name="rig")
     except (InputError, MissingExtraError, RigError, OSError) as error:

@@ -64,9 +64,14 @@ def locate(name_or_path: str | Path, kind: Kind) -> Path:
     raise InputError(f'There is no file "{name_or_path}". Give a path, or one of: {", ".join(bundled(kind))}.')
 
 
+def toml_text(path: Path) -> str:
+    """Text that was pasted from a document may hold no-break spaces, which look right but are not TOML."""
+    return read_text(path, max_bytes=MAX_BYTES).replace("\N{NO-BREAK SPACE}", " ")
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """A file's tables, with keys in lower case."""
-    text = read_text(path, max_bytes=MAX_BYTES)
+    text = toml_text(path)
     try:
         return _lower_keys(tomllib.loads(text), path, depth=0)
     except tomllib.TOMLDecodeError as error:

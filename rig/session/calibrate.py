@@ -14,10 +14,9 @@ import tomlkit
 
 from analysis.errors import InputError
 from analysis.tables import read_table
-from analysis.text import read_text
 from analysis.types import Array
 from rig.config import Calibration, Profile
-from rig.config.files import bundled, locate, to_toml
+from rig.config.files import bundled, locate, to_toml, toml_text
 from rig.config.table import EYES
 from rig.devices.clock import Clock
 from rig.errors import RigError
@@ -147,7 +146,7 @@ def save_calibration(calibration: Calibration, readings: Readings, *, profile: s
     )
     plot_calibration(calibration, readings, path.with_suffix(".png"))
 
-    document = tomlkit.parse(read_text(locate(profile, "hardware_profiles")))
+    document = tomlkit.parse(toml_text(locate(profile, "hardware_profiles")))
     key = next((key for key in document if key.lower() == "calibration"), "calibration")
     document[key] = path.relative_to(target.parent).as_posix()
     replace_text(target, tomlkit.dumps(document))
