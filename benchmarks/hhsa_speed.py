@@ -45,6 +45,12 @@ def best(work: Callable[[], object], repeats: int, clock: Callable[[], float] = 
     return min(times)
 
 
+def in_turns(first: Callable[[], object], n_first: int, second: Callable[[], object]) -> tuple[float, float]:
+    """The best CPU time of each, measured in turns so that both see the same machine."""
+    rounds = [(best(first, n_first), best(second, 1)) for _ in range(3)]
+    return min(one for one, _ in rounds), min(other for _, other in rounds)
+
+
 def peak_bytes(work: Callable[[], object]) -> int:
     tracemalloc.start()
     work()
@@ -72,17 +78,18 @@ def main() -> None:
     for name, ours, peer, target in pairs:
         for seconds in (3, 30):
             x = signal(seconds)
-            mine, theirs = best(partial(ours, x), 20), best(partial(peer, x), 3)
+            mine, theirs = in_turns(partial(ours, x), 8, partial(peer, x))
             detail = f"{1e3 * mine:.1f} ms, emd {1e3 * theirs:.0f} ms"
             row(f"{name}, {seconds} s", detail, f"{theirs / mine:.0f} x", target)
 
     scalp = np.stack([signal(3, seed) for seed in range(36)])
-    one, two = (best(partial(hhsa, scalp, SFREQ, n_jobs=n), 10, time.perf_counter) for n in (1, 2))
+    one, two = (best(partial(hhsa, scalp, SFREQ, n_jobs=n), 5, time.perf_counter) for n in (1, 2))
     row("36 channels of 3 s, two cores", f"{two:.2f} s, one core {one:.2f} s", f"{one / two:.2f} x", "at least 1.7")
 
     for seconds in (3, 30):
         short, long = (partial(hhsa, signal(s), SFREQ) for s in (seconds, 10 * seconds))
-        row(f"time, {10 * seconds} s over {seconds} s", "", f"{best(long, 5) / best(short, 20):.1f} x", "at most 12")
+        quick, slow = in_turns(short, 3, long)
+        row(f"time, {10 * seconds} s over {seconds} s", "", f"{slow / quick:.1f} x", "at most 12")
         ratio = peak_bytes(long) / peak_bytes(short)
         row(f"memory, {10 * seconds} s over {seconds} s", "", f"{ratio:.1f} x", "at most 12")
     row("ten minutes, the whole process", "", f"{ten_minutes / 1e9:.2f} GB", "at most 1")

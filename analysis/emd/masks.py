@@ -35,7 +35,10 @@ def masks_between(found: Survey, *, slowest: float) -> list[float]:
     cuts.append(_cut_above(rhythms[-1]))
     while cuts[-1] < top:
         cuts.append(2 * cuts[-1])
-    return [cut / CUT for cut in sorted(cuts, reverse=True) if cut < top]
+    masks = [cut / CUT for cut in sorted(cuts, reverse=True) if cut < top]
+    if found.shaped:  # at any other frequency, the mask would beat with the harmonics
+        masks[0] = rhythms[-1].strongest
+    return masks
 
 
 def halving_masks(*, fastest: float, slowest: float) -> Array:
@@ -54,8 +57,8 @@ def _cut_above(rhythm: Rhythm) -> float:
 def _cuts_between(slow: Rhythm, fast: Rhythm) -> list[float]:
     """Cuts about an octave apart, if there is room for a mode; else one cut, further from the stronger rhythm."""
     low, high = _cut_above(slow), _cut_below(fast)
-    if high > HALF_BAND * low:
-        steps = round(math.log2(high / low))
+    if high > math.sqrt(2) * low:
+        steps = max(1, round(math.log2(high / low)))
         return [low * (high / low) ** (k / steps) for k in range(steps + 1)]
     low, high = sorted((low, high))
     return [low * (high / low) ** (slow.share / (slow.share + fast.share))]

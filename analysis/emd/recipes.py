@@ -62,7 +62,7 @@ def plan_for(x: Array, sfreq: float, recipe: Recipe, *, slowest: float = 0.0, as
     found = survey(samples, sfreq)
     masks = masks_between(found, slowest=slowest)
     if masks and not as_sampled:
-        margin = min(len(x) // 4, round(MARGIN_SECONDS * sfreq))
+        margin = min(len(x) // 4, math.ceil(MARGIN_SECONDS * sfreq))
         factor = oversampling(sfreq, max((r.centre for r in found.rhythms if r.share > NOTABLE), default=0.0))
         inner = slice(margin * factor, (margin + len(x) - 1) * factor + 1)
         samples, sfreq = upsample(extend(samples, margin), factor), sfreq * factor

@@ -18,6 +18,8 @@ FAINTEST = 1e-5
 """The least share of the power that can be a line."""
 NEGLIGIBLE = 0.01
 """A share of the curvature too small to give a mask extra extrema."""
+SLIGHT = 0.003
+"""A line this much weaker than a rhythm's strongest does not widen it, nor count as its harmonic."""
 REACH = (0.6, 1.5)
 """A rhythm owns the lines between these multiples of its centre: its side bands, but not its harmonics."""
 
@@ -33,10 +35,14 @@ class Rhythm(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """A signal's rhythms, the slowest first, and the frequency (Hz) above which nothing needs a mode of its own."""
+    """A signal's rhythms, the slowest first, and the frequency (Hz) above which nothing needs a mode of its own.
+
+    If `shaped`, the last rhythm is a wave that is not a sine, and all that is faster is its harmonics.
+    """
 
     rhythms: list[Rhythm]
     top: float
+    shaped: bool = False
 
 
 def survey(x: Array, sfreq: float) -> Survey:
@@ -50,7 +56,7 @@ def survey(x: Array, sfreq: float) -> Survey:
     rhythms = _group(lines.tolist())
     for k, (wave, above) in enumerate(pairwise(rhythms)):
         if _is_shape(above, wave, extrema_rate * sfreq):
-            return Survey(rhythms[: k + 1], wave.highest)
+            return Survey(rhythms[: k + 1], wave.highest, shaped=True)
     return Survey(rhythms, top)
 
 
@@ -99,7 +105,9 @@ def _find_lines(spectrum: Array, bin_hz: float, n_pooled: int) -> tuple[Array, f
             for i in range(len(around)):
                 n_below += around[i] < floor
             if 2 * n_below > len(around):
-                lines[count, 0], lines[count, 1] = power[k] / total, hz
+                before, here, after = math.sqrt(power[k - 1]), math.sqrt(power[k]), math.sqrt(power[k + 1])
+                lean = (after - before) / (2 * here - before - after) / 2
+                lines[count, 0], lines[count, 1] = power[k] / total, hz + lean * n_pooled * bin_hz
                 count += 1
     return lines[:count], top
 
@@ -114,15 +122,17 @@ def _group(lines: list[list[float]]) -> list[Rhythm]:
             low, high = REACH[0] * centre, REACH[1] * centre
             shares, freqs = zip(*(line for line in lines if low <= line[1] <= high), strict=True)
             centre = sum(share * hz for share, hz in zip(shares, freqs, strict=True)) / sum(shares)
-        rhythms.append(Rhythm(min(freqs), strongest, max(freqs), centre, sum(shares)))
+        extent = [hz for share, hz in zip(shares, freqs, strict=True) if share > SLIGHT * shares[0]]
+        rhythms.append(Rhythm(min(extent), strongest, max(extent), centre, sum(shares)))
         lines = [line for line in lines if not low <= line[1] <= high]
     return sorted(rhythms)
 
 
 def _is_shape(above: Rhythm, wave: Rhythm, extrema_hz: float) -> bool:
-    """Is `above` a second harmonic without extrema of its own? Then it and all faster stay in the wave's mode."""
+    """Is `above` a second harmonic without extrema of its own? And does the wave fit under a mask of its frequency?"""
     return (
         math.isclose(extrema_hz, wave.strongest, rel_tol=0.15)
         and math.isclose(above.strongest, 2 * wave.strongest, rel_tol=0.06)
-        and above.share > 1e-3 * wave.share
+        and above.share > SLIGHT * wave.share
+        and wave.lowest > 0.77 * wave.strongest
     )

@@ -62,7 +62,7 @@ def over_time() -> tuple[Figure, list[Claim]]:
     series.plot(axes["C"], carrier=GAMMA).set_title("Modulation of the 32 Hz carrier")
     for k, moment in enumerate(moments):
         label = "Power" if moment == moments[-1] else None
-        series.at(moment).plot(axes[str(k)], vmax=0.03, label=label).set_title(f"Holo-Hilbert spectrum at {moment} s")
+        series.at(moment).plot(axes[str(k)], vmax=0.03, label=label).set_title(f"At {moment} s")
 
     def rising(recipe: Recipe) -> Finding:
         series = hhsa_over_time(x, SFREQ, recipe=recipe)

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 T = sample_times(4, SFREQ)
+WINDOW = (1.0, 3.0)
+"""In a noiseless signal, the ringing of a filter at the ends would be all that an empty band holds."""
 COUPLED = 0.01
 """The modulation index of a depth of about 0.35."""
 LINEAR = {"Two-layer band-pass": two_layer_bandpass, "Two-layer wavelet": two_layer_wavelet}
@@ -53,7 +55,7 @@ def abreu() -> tuple[Figure, list[Claim]]:
         return f"90% of the power at {low:.1f}–{high:.1f} Hz, {false:.1%} shown as modulation", holds
 
     harmonics = _amplitudes(wave)[1][[80, 120]]
-    return _compare_methods({"Sine": sine, "Abreu wave, r = 0.4": wave}, seconds=0.5), [
+    return _compare_methods({"Sine": sine, "Abreu wave, r = 0.4": wave}, seconds=0.5, vmax=0.01), [
         by_recipe("Figure 3A", "HHSA shows a sine at 10 Hz, unmodulated.", pure),
         claim(
             "Figure 3B",
@@ -107,7 +109,7 @@ def exponential() -> tuple[Figure, list[Claim]]:
         )
 
     fourier = _amplitudes(sharp)[1][12]
-    return _compare_methods({"S": plain, "$2^S$": sharp}, seconds=1), [
+    return _compare_methods({"S": plain, "$2^S$": sharp}, seconds=1, vmax=0.03), [
         claim(
             "Supplementary Figure 5",
             "The comodulogram of 2^S couples 3 Hz to harmonics.",
@@ -129,30 +131,32 @@ def _amplitudes(x: Array) -> tuple[Array, Array]:
 
 
 def _tort(x: Array, phase_hz: float, amp_freqs: list[float]) -> Finding:
-    values = comodulogram(x, SFREQ, phase_freqs=[phase_hz], amp_freqs=amp_freqs, n_surrogates=0).values[:, 0]
+    values = comodulogram(x, SFREQ, phase_freqs=[phase_hz], amp_freqs=amp_freqs, n_surrogates=0, window=WINDOW).values[
+        :, 0
+    ]
     return f"modulation index {listed(values, '.3f')} at {listed(amp_freqs, 'g')} Hz", values.min() > COUPLED
 
 
 def _linear(x: Array, am_hz: float, carriers: list[float]) -> Finding:
     depths = {}
     for name, method in LINEAR.items():
-        spectrum = method(x, SFREQ)
+        spectrum = method(x, SFREQ, window=WINDOW)
         row, columns = spectrum.am_freqs.searchsorted(am_hz), spectrum.carrier_freqs.searchsorted(carriers)
         depths[name.lower()] = np.sqrt(spectrum.power[row, columns] / spectrum.unmodulated[columns])
     words = "; ".join(f"{name} {listed(depth)}" for name, depth in depths.items())
     return f"depth at {listed(carriers, 'g')} Hz: {words}", min(depth.min() for depth in depths.values()) > 0.1
 
 
-def _compare_methods(signals: dict[str, Array], *, seconds: float) -> Figure:
-    """A column for each signal, a row for each method; the linear spectra are magnified to show their harmonics."""
+def _compare_methods(signals: dict[str, Array], *, seconds: float, vmax: float) -> Figure:
+    """A column for each signal, a row for each method; the two-layer spectra share one colour scale."""
     figure = new_figure(7, 12)
     columns = figure.subplots(6, len(signals), height_ratios=[1, 1, 2, 2, 2, 2]).T
     for (trace, fourier, tort, *linear, holo), (title, x) in zip(columns, signals.items(), strict=True):
         draw_signal(trace, x, seconds, title)
         fourier.plot(*_amplitudes(x))
         fourier.set(xlabel="Frequency (Hz)", ylabel="Amplitude", xlim=(0, 64), title="Fourier spectrum")
-        comodulogram(x, SFREQ, n_surrogates=0).plot(tort, vmax=0.1).set_title("Comodulogram")
+        comodulogram(x, SFREQ, n_surrogates=0, window=WINDOW).plot(tort, vmax=0.1).set_title("Comodulogram")
         for ax, (name, method) in zip(linear, LINEAR.items(), strict=True):
-            method(x, SFREQ).plot(ax, vmax=0.005).set_title(name)
-        hhsa(x, SFREQ).plot(holo, vmax=0.005).set_title("Holo-Hilbert spectrum")
+            method(x, SFREQ, window=WINDOW).plot(ax, vmax=vmax).set_title(name)
+        hhsa(x, SFREQ).plot(holo, vmax=vmax).set_title("Holo-Hilbert spectrum")
     return figure

@@ -43,7 +43,7 @@ def draw_holo(
     top = _upper_limit(carriers, power.sum(axis=0) + unmodulated, at_least=64)
     ax.set_xscale("log", base=2)
     ax.set_yscale("log", base=2)
-    _label_octaves(ax.xaxis, max(1, carriers[0]), top)
+    _label_octaves(ax.xaxis, max(1, carriers[0]), top, every=1 if top <= 64 else 2)
     _label_octaves(ax.yaxis, max(1, ams[0]), min(top / 2, ams[-1]))
     ax.set_yticks([math.sqrt(strip * ams[0]), *ax.get_yticks()], ["none", *(f"{tick:g}" for tick in ax.get_yticks())])
     ax.axhline(ams[0], color="white", linewidth=0.6)
@@ -88,7 +88,7 @@ def _upper_limit(edges: Array, power: Array, *, at_least: float) -> float:
     return float(min(2 ** math.ceil(math.log2(max(needed, at_least)) - 1e-9), edges[-1]))
 
 
-def _label_octaves(axis: Axis, low: float, high: float) -> None:
+def _label_octaves(axis: Axis, low: float, high: float, every: int = 1) -> None:
     ticks = 2.0 ** np.arange(math.ceil(math.log2(low)), math.log2(high) + 1e-9)
-    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    axis.set_ticks(ticks, [f"{tick:g}" if k % every == 0 else "" for k, tick in enumerate(ticks)])
     axis.minorticks_off()

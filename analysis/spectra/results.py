@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 Band = tuple[float, float]
 EVERYTHING = (0.0, np.inf)
+ROUNDING = 1e-6
+"""A modulation with this share of the power, a depth of 0.1%, is what the splines leave of a steady sine."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,7 @@ class HoloSpectrum:
         """
         rows, columns = _within(self.am_freqs, am), _within(self.carrier_freqs, carrier)
         power = drawing.channel_mean(self.power, 2)[rows, columns]
-        if not power.any():
+        if power.sum() <= ROUNDING * drawing.channel_mean(self.unmodulated, 1)[columns].sum():
             return None
         blocks = sliding_window_view(power, (min(2, power.shape[0]), min(2, power.shape[1])))
         row, column = np.unravel_index(blocks.sum(axis=(2, 3)).argmax(), blocks.shape[:2])

@@ -1,0 +1,30 @@
+from analysis.reproduce import juan, juan_coupling, juan_robustness
+from analysis.tables import read_table
+
+
+def test_the_command_writes_figures_a_table_and_a_page(rig, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        juan, "SIMULATIONS", {"strength": juan_coupling.strength, "length": juan_robustness.length_and_noise}
+    )
+    status, printed, _ = rig("reproduce", "--out", tmp_path, "--paper", "juan")
+    assert status == 0
+    table = read_table(tmp_path / "claims.tsv")
+    verdicts = table.column("holds")
+    assert verdicts[:2] == ["yes", "yes"]
+    assert f"{verdicts.count('yes')} of 4 claims hold" in printed
+    assert "authors' recipe" in table.column("measured")[0]
+    page = (tmp_path / "claims.html").read_text(encoding="utf-8")
+    assert page.count("data:image/png") == len(list(tmp_path.glob("juan-*.png"))) == 2
+    assert page.count('class="fails"') == printed.count("Does not hold") == verdicts.count("no")
+
+
+def test_coupling_over_time_and_on_several_carriers_reproduces():
+    claims = [claim for simulate in (juan_coupling.over_time, juan_coupling.several) for claim in simulate()[1]]
+    assert [claim.holds for claim in claims] == [True] * 5
+
+
+def test_an_unknown_paper_is_refused_before_anything_is_written(rig, tmp_path):
+    status, _, error = rig("reproduce", "--out", tmp_path / "out", "--paper", "tort")
+    assert status == 2
+    assert "juan, yin, thammasan" in error
+    assert not (tmp_path / "out").exists()
