@@ -25,7 +25,9 @@ def run_window(*, dry_run: bool) -> int:
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
     app = QApplication(["flicker-rig"])
     apply_theme(app)
-    window = Window(QSettings(QSettings.IniFormat, QSettings.UserScope, "flicker-rig", "window"), dry_run=dry_run)
+    window = Window(
+        QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "flicker-rig", "window"), dry_run=dry_run
+    )
     window.resize(1280, 700)
     with guarded(window):
         try:

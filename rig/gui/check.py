@@ -60,7 +60,7 @@ class CheckPage(QWidget):
         return self._plan is not None
 
     def forget_plan(self) -> None:
-        """Its folder is taken now, so it cannot be run again."""
+        """Once it has run, or the choices that made it may have changed."""
         self._plan = None
 
     def _check_again(self) -> None:

@@ -58,9 +58,7 @@ class _Head(Plot):
         self.setAspectLocked()
         angle = np.linspace(0, 2 * np.pi, 100)
         outline = self.curve(theme.DISABLED)
-        outline.setData(
-            np.r_[np.cos(angle), np.nan, -0.12, 0, 0.12], np.r_[np.sin(angle), np.nan, 0.993, 1.12, 0.993]
-        )
+        outline.setData(np.r_[np.cos(angle), np.nan, -0.12, 0, 0.12], np.r_[np.sin(angle), np.nan, 0.993, 1.12, 0.993])
 
 
 class QualityMap(_Head):

@@ -1,10 +1,11 @@
 """The window's plots. Pyqtgraph reads titles and labels as HTML, so a user's text never goes into one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtCore import QPointF, QRectF, Qt, pyqtSignal
+from PyQt5.QtCore import QPointF, QRectF, QSize, Qt, pyqtSignal
+from PyQt5.QtGui import QFont
 
 from analysis.spectra import HoloSpectrum
 from analysis.spectra.drawing import COLORMAP, STRIP_OCTAVES
@@ -12,6 +13,9 @@ from analysis.types import Array
 from rig.gui import theme
 
 Ticks = Sequence[tuple[float, str]]
+
+FLOOR = -1
+"""The octave, 0.5 Hz, at which a Holo-Hilbert spectrum's modulations begin. The unmodulated power is drawn under it."""
 
 
 class Plot(pg.PlotWidget):
@@ -21,6 +25,7 @@ class Plot(pg.PlotWidget):
         super().__init__(enableMenu=False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(120, 80)
+        self.setFont(QFont(self.font().family(), 9))
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()
         self.plotItem.layout.setContentsMargins(4, 8, 10, 4)
@@ -31,6 +36,10 @@ class Plot(pg.PlotWidget):
             self.getAxis(side).setTextPen(theme.MUTED)
             if label:
                 self.setLabel(side, label)
+
+    def sizeHint(self) -> QSize:
+        """Small, so that a layout shares out its room by stretch alone."""
+        return self.minimumSize()
 
     def curve(self, color: str, *, smooth: bool = True) -> pg.PlotCurveItem:
         """Add a line, as yet without data."""
@@ -79,29 +88,30 @@ class HoloPlot(Heatmap):
 
     def __init__(self) -> None:
         super().__init__("Carrier (Hz)", "Modulation (Hz)", "µV²")
-        self._divider = pg.InfiniteLine(angle=0, pen=theme.MUTED)
-        self.addItem(self._divider)
+        self.addItem(pg.InfiniteLine(FLOOR, angle=0, pen=theme.MUTED))
+        self._draw_axes(top=6)
 
-    def show_spectrum(self, holo: HoloSpectrum, *, highest_hz: float, vmax: float | None = None) -> None:
+    def show_spectrum(self, holo: HoloSpectrum, *, highest_hz: float, vmax: float) -> None:
         """Carriers are shown to 64 Hz, or further to take in `highest_hz`."""
         smooth, carriers, ams = holo.smoothed(), np.log2(holo.carrier_freqs), np.log2(holo.am_freqs)
         step = ams[1] - ams[0]
         strip = np.tile(smooth.unmodulated, (round(STRIP_OCTAVES / step), 1))
-        values, floor = np.vstack([strip, smooth.power]), ams[0] - step / 2
-        rect = QRectF(carriers[0] - step / 2, floor - STRIP_OCTAVES, step * values.shape[1], step * len(values))
-        self.show_image(values, (0, vmax or holo_scale(holo)), rect)
-        top = int(np.clip(np.ceil(np.log2(highest_hz)), 6, 8))
-        self.setRange(xRange=(0, top), yRange=(rect.top(), min(top - 1, rect.bottom())), padding=0)
+        values = np.vstack([strip, smooth.power])
+        rect = QRectF(carriers[0] - step / 2, FLOOR - STRIP_OCTAVES, step * values.shape[1], step * len(values))
+        self.show_image(values, (0, vmax), rect)
+        self._draw_axes(top=int(np.clip(np.ceil(np.log2(highest_hz)), 6, 8)))
+
+    def _draw_axes(self, *, top: int) -> None:
+        self.setRange(xRange=(0, top), yRange=(FLOOR - STRIP_OCTAVES, min(top - 1, 6)), padding=0)
         octaves = [(octave, f"{2**octave}") for octave in range(top + 1)]
         self.set_ticks("bottom", octaves)
-        self.set_ticks("left", [(floor - STRIP_OCTAVES / 2, "none"), *octaves])
-        self._divider.setValue(floor)
+        self.set_ticks("left", [(FLOOR - STRIP_OCTAVES / 2, "none"), *octaves])
 
 
-def holo_scale(holo: HoloSpectrum) -> float:
-    """The strongest modulation, unless it is so faint beside the carriers that it should look faint."""
-    smooth = holo.smoothed()
-    return float(max(smooth.power.max(), smooth.unmodulated.max() / 30)) or 1.0
+def holo_scale(holo: HoloSpectrum, others: Iterable[HoloSpectrum]) -> float:
+    """The strongest modulation, unless it is so faint beside the carriers, or the `others`, that it should look so."""
+    smooth, strongest = holo.smoothed(), max(other.smoothed().power.max() for other in (holo, *others))
+    return float(max(smooth.power.max(), smooth.unmodulated.max() / 30, strongest / 4)) or 1.0
 
 
 def color_bar(plot: Plot, image: pg.ImageItem, unit: str, colors: str) -> pg.ColorBarItem:

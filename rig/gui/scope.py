@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
+from PyQt5.QtGui import QFont, QFontMetrics
 from PyQt5.QtWidgets import QWidget
 from scipy import signal
 
@@ -36,7 +37,7 @@ class Scope(QWidget):
         self._marks: deque[tuple[float, float, str]] = deque(maxlen=N_MARKS)
         self.channels = Choice({channels: None})
         self.scale = Choice({f"{uv} µV a row": uv for uv in (10, 20, 50, 100, 200, 500, 2000)})
-        self.scale.choose(100)
+        self.scale.choose(50)
         self.filter = Choice({"1–40 Hz": True, "With hum": False})
         for choice, name in ((self.channels, "Channels"), (self.scale, "Scale"), (self.filter, "Display filter")):
             choice.setAccessibleName(name)
@@ -45,11 +46,13 @@ class Scope(QWidget):
         self.plot = Plot("Seconds ago")
         self.plot.setXRange(-SECONDS, 0, padding=0)
         self.plot.set_ticks("bottom", [(-second, str(second)) for second in range(int(SECONDS) + 1)])
-        self.plot.getAxis("left").setStyle(tickLength=0, hideOverlappingLabels=False)
+        self._font = QFont(self.font().family(), 8)
+        self.plot.getAxis("left").setStyle(tickFont=self._font, tickLength=0, hideOverlappingLabels=False)
         self.plot.disableAutoRange()
         self._curves: list[pg.PlotCurveItem] = []
-        self._bands = [(shade(self.plot), pg.TextItem(color=theme.WARNING)) for _ in range(N_MARKS)]
+        self._bands = [(shade(self.plot), pg.TextItem(color=theme.WARNING, fill=theme.PANEL)) for _ in range(N_MARKS)]
         for _, name in self._bands:
+            name.setZValue(1)
             self.plot.addItem(name, ignoreBounds=True)
         self.setLayout(column(row(heading("EEG"), None, self.channels, self.scale, self.filter), self.plot))
         link.frame.connect(self._redraw)
@@ -86,12 +89,12 @@ class Scope(QWidget):
         self._draw_marks(eeg.times[-1])
 
     def _label_rows(self, labels: list[str]) -> None:
-        room = max(1.0, self.plot.getViewBox().height() / (0.8 * self.fontMetrics().height()))
+        room = max(1.0, self.plot.getViewBox().height() / (0.8 * QFontMetrics(self._font).height()))
         ticks = [(-float(index), label) for index, label in enumerate(labels)][:: math.ceil((len(labels) + 1) / room)]
         if ticks != self._ticks:
             self._ticks = ticks
             self.plot.set_ticks("left", ticks)
-            self.plot.setYRange(-len(labels), 1, padding=0)
+            self.plot.setYRange(-len(labels), 1 + len(labels) / 30, padding=0)
 
     def _draw_marks(self, now: float) -> None:
         in_sight = [mark for mark in self._marks if mark[0] < now < mark[1] + SECONDS]
@@ -102,7 +105,7 @@ class Scope(QWidget):
                 start, stop, name = in_sight[index]
                 band.setRegion((start - now, stop - now))
                 text.setText(name)
-                text.setPos(max(start - now, -SECONDS), 1)
+                text.setPos(max(start - now, -SECONDS), self.plot.viewRange()[1][1])
 
 
 def for_display(eeg: Eeg, picks: list[int], *, filtered: bool) -> tuple[Array, Array]:

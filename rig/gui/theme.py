@@ -23,7 +23,8 @@ QLabel[role=simulated] {{ background: {WARNING}; color: black; font-weight: 700;
 QPushButton {{ background: {RAISED}; border: 2px solid {RAISED}; border-radius: 4px; padding: 4px 10px; }}
 QPushButton:hover {{ background: {LINE}; }}
 QPushButton[role=primary] {{ background: {SELECTED}; border-color: {SELECTED}; font-weight: 600; padding: 8px 18px; }}
-QPushButton[role=stop] {{ background: {RED}; color: white; font-size: 16pt; font-weight: 700; padding: 7px 48px; }}
+QPushButton[role=stop] {{ background: {RED}; border-color: {RED}; color: white;
+    font-size: 16pt; font-weight: 700; padding: 7px 48px; }}
 QPushButton[role=step] {{ background: none; border-color: transparent; font-size: 12pt; padding: 8px 16px; }}
 QPushButton[role=step]:checked {{ background: {RAISED}; color: {ACCENT}; }}
 QPushButton:focus, QPushButton[role]:focus {{ border-color: {ACCENT}; outline: none; }}
@@ -31,6 +32,7 @@ QPushButton:disabled, QPushButton[role]:disabled {{ background: {PANEL}; border-
 QPushButton[role=step]:disabled {{ background: none; border-color: transparent; }}
 
 QLineEdit {{ border: 1px solid {LINE}; border-radius: 3px; padding: 3px; }}
+QLineEdit:disabled {{ background: {BACKGROUND}; border-color: {RAISED}; color: {DISABLED}; }}
 QLineEdit:focus, QTableView:focus, QPlainTextEdit:focus {{ border: 1px solid {ACCENT}; }}
 QCheckBox:focus {{ color: {ACCENT}; }}
 QCheckBox::indicator:unchecked, QTableView::indicator:unchecked {{

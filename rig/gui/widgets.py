@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PyQt5.QtCore import QSignalBlocker, Qt
-from PyQt5.QtGui import QColor
+from PyQt5.QtCore import QSignalBlocker, Qt, QTimer
+from PyQt5.QtGui import QColor, QWheelEvent
 from PyQt5.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -29,6 +29,8 @@ Part = QWidget | QLayout
 Box = TypeVar("Box", bound=QBoxLayout)
 Cell = str | tuple[str, str]
 """A table cell's text, alone or with its colour."""
+
+_WIDEST_COLUMN = 260
 
 
 class Text(QLabel):
@@ -53,12 +55,21 @@ def heading(text: str) -> Text:
     return Text(text, "heading", wrap=False)
 
 
-def button(text: str, action: Callable[[], object], role: str = "") -> QPushButton:
+def button(text: str, action: Callable[[], Any], role: str = "") -> QPushButton:
     widget = QPushButton(text)
     widget.setProperty("role", role or None)
     widget.setAutoDefault(False)
     widget.clicked.connect(lambda: action())
     return widget
+
+
+def delayed(parent: QWidget, action: Callable[[], Any], milliseconds: int = 150) -> QTimer:
+    """A timer that acts once after its last `start`; by default, at a pause in typing."""
+    timer = QTimer(parent)
+    timer.setSingleShot(True)
+    timer.setInterval(milliseconds)
+    timer.timeout.connect(action)
+    return timer
 
 
 class Choice(QComboBox):
@@ -70,6 +81,11 @@ class Choice(QComboBox):
         self.setMinimumContentsLength(10)
         self._values: list[Any] = []
         self.offer(options or {})
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        """Scrolling past it must not change it."""
+        if event:
+            event.ignore()
 
     def offer(self, options: Mapping[str, Any]) -> None:
         """Replace the options without a signal, and keep the choice if it is still among them."""
@@ -122,11 +138,13 @@ class Table(QTableWidget):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setSectionResizeMode(QHeaderView.ResizeToContents)
         header.setSectionResizeMode(wide % len(columns), QHeaderView.Stretch)
-        header.setMaximumSectionSize(2000)
         self.row_header = QHeaderView(Qt.Orientation.Vertical)
         self.setVerticalHeader(self.row_header)
         self.row_header.hide()
         self.row_header.setDefaultSectionSize(self.fontMetrics().height() + 8)
+
+    def sizeHintForColumn(self, column: int) -> int:
+        return min(super().sizeHintForColumn(column) + 12, _WIDEST_COLUMN)
 
     def fill(self, rows: Sequence[Sequence[Cell]], *, ticked: Iterable[bool] = ()) -> None:
         """Replace the contents without a signal. With `ticked`, each row starts with a box."""
@@ -162,7 +180,6 @@ class Banner(QFrame):
         self.message = Text()
         self.buttons = [button(text, action) for text, action in answers.items()]
         for each in self.buttons:
-            each.pressed.connect(each.setFocus)
             each.clicked.connect(self.hide)
         self.setLayout(layout := row(self.message, *self.buttons, stretch=[1]))
         layout.setContentsMargins(14, 6, 12, 6)
@@ -200,11 +217,14 @@ def _box(box: Box, parts: Sequence[Part | None], stretch: Sequence[int]) -> Box:
 def form(fields: Mapping[str, Part]) -> QFormLayout:
     """Labelled fields. A letter after & in a label is its key, with Alt."""
     layout = QFormLayout()
-    layout.setFieldGrowthPolicy(QFormLayout.AllNonFixedFieldsGrow)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     layout.setVerticalSpacing(7)
     for text, part in fields.items():
-        label, first = QLabel(text), part if isinstance(part, QWidget) else part.itemAt(0)
-        label.setBuddy(first if isinstance(first, QWidget) else first and first.widget())
+        label = QLabel(text)
+        if isinstance(part, QWidget):
+            label.setBuddy(part)
+        elif first := part.itemAt(0):
+            label.setBuddy(first.widget())
         layout.addRow(label, part)
     return layout
 

@@ -1,8 +1,9 @@
 """The four pages, and what stands over all of them: Stop, the dry run's mark, faults and the alarm."""
 
 import sys
+from functools import partial
 
-from PyQt5.QtCore import QSettings, Qt, QTimer
+from PyQt5.QtCore import QSettings, Qt
 from PyQt5.QtGui import QCloseEvent, QKeySequence
 from PyQt5.QtWidgets import QApplication, QShortcut, QStackedWidget, QWidget
 
@@ -12,7 +13,7 @@ from rig.gui.link import SessionLink
 from rig.gui.review.page import ReviewPage
 from rig.gui.run.page import RunPage
 from rig.gui.setup.page import SetupPage
-from rig.gui.widgets import Banner, Text, button, column, row
+from rig.gui.widgets import Banner, Text, button, column, delayed, row
 from rig.gui.worker import EXPECTED, explain
 from rig.session import Plan, events
 
@@ -22,6 +23,7 @@ class Window(QWidget):
 
     def __init__(self, memory: QSettings, *, dry_run: bool = False) -> None:
         super().__init__()
+        self._closing = delayed(self, self.close, 30)
         self.link = SessionLink(self)
         self._plan: Plan | None = None
         self._has_run = self._leaving = self._must_leave = False
@@ -32,7 +34,7 @@ class Window(QWidget):
         named = {"Set up": self.setup, "Check": self.check, "Run": self.run, "Review": self.review}
         for number, (name, page) in enumerate(named.items(), 1):
             self.pages.addWidget(page)
-            self.steps[page] = step = button(f"{number}  {name}", lambda page=page: self.turn_to(page), "step")
+            self.steps[page] = step = button(f"{number}  {name}", partial(self.turn_to, page), "step")
             step.setCheckable(True)
             step.setShortcut(f"Ctrl+{number}")
             step.setToolTip(f"Ctrl+{number}")
@@ -70,6 +72,7 @@ class Window(QWidget):
     def turn_to(self, page: QWidget) -> None:
         if page in (self.setup, self.review):
             self.link.stop()
+            self.check.forget_plan()
         self.pages.setCurrentWidget(page)
         self._update_controls()
 
@@ -85,7 +88,7 @@ class Window(QWidget):
         """Darken and close, with no question asked."""
         self._must_leave = True
         self.darken()
-        QTimer.singleShot(0, self.close)
+        self._closing.start()
 
     def shut_down(self) -> bool:
         """Wait until every thread has ended. False if the LEDs may have been left lit."""
@@ -113,7 +116,7 @@ class Window(QWidget):
     def _leave(self) -> None:
         self._leaving = True
         self.darken()
-        QTimer.singleShot(50, self.close)
+        self._closing.start()
 
     def _check(self, plan: Plan) -> None:
         self._plan, self._has_run = plan, False
@@ -164,7 +167,8 @@ class Window(QWidget):
         (self.alarm if alarm else self.notice).say(message)
         if alarm:
             print(message, file=sys.stderr)
-            self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+            if self.isMinimized():
+                self.showMaximized()
             self.raise_()
             QApplication.alert(self)
             QApplication.beep()

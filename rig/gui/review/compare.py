@@ -2,6 +2,7 @@
 
 import itertools
 
+from PyQt5.QtCore import QSignalBlocker
 from PyQt5.QtWidgets import QCheckBox, QWidget
 
 from analysis.pipeline import Results
@@ -18,28 +19,35 @@ class CompareView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._results: Results | None = None
-        self.table = Table("Condition", "Kept", *_MEASURES, wide=0)
+        self._first_rows: dict[str, int] = {}
+        self.table = Table("Condition", "Kept", *_MEASURES)
         self.table.itemChanged.connect(self._draw)
         self.single_trial = QCheckBox("Spectra of single trials")
         self.single_trial.toggled.connect(self._draw)
         self.averages, self.spectra = Plot("Seconds from the onset", "Average, µV"), Plot("Frequency (Hz)", "µV")
         hint = row(Text("Tick the conditions to overlay.", "muted"), self.single_trial, stretch=[1])
-        self.setLayout(column(row(self.averages, self.spectra), hint, self.table, stretch=[1, 0, 1]))
+        self.setLayout(column(row(self.averages, self.spectra), hint, self.table, stretch=[4, 0, 5]))
 
     def show_results(self, results: Results) -> None:
-        names, before = list(results.conditions), self._ticked()
-        flickering = [name for name in results.measured if results.conditions[name].condition.tags]
-        controls = [name for name in results.measured if name not in flickering]
-        shown = [name for name in before if name in names] or controls[:1] + flickering[-1:]
-        self._results = results
-        self.table.fill(
-            [_cells(results.conditions[name], color) for name, color in zip(names, itertools.cycle(theme.SERIES))],
-            ticked=[name in shown for name in names],
-        )
+        """At first a control and a flicker are ticked; after that, whatever was."""
+        controls = [name for name in results.measured if not results.conditions[name].condition.tags]
+        shown = [name for name in self._ticked() if name in results.measured] or [
+            *controls[:1],
+            *list(results.measured)[-1:],
+        ]
+        self._results, self._first_rows = results, {}
+        rows: list[list[Cell]] = []
+        for (name, result), color in zip(results.conditions.items(), itertools.cycle(theme.SERIES)):
+            self._first_rows[name] = len(rows)
+            rows += _rows(result, color)
+        with QSignalBlocker(self.table):
+            self.table.fill(rows)
+            for name, first in self._first_rows.items():
+                self.table.tick(first, name in shown)
         self._draw()
 
     def _ticked(self) -> list[str]:
-        return [self.table.cell(n).text() for n in range(self.table.rowCount()) if self.table.is_ticked(n)]
+        return [name for name, first in self._first_rows.items() if self.table.is_ticked(first)]
 
     def _draw(self) -> None:
         if not (results := self._results):
@@ -55,12 +63,14 @@ class CompareView(QWidget):
                 self.spectra.curve(color).setData(spectrum.freqs, amplitude)
 
 
-def _cells(result: ConditionResult, color: str) -> list[Cell]:
-    """Where a flicker has several tags, each cell lists them in turn."""
+def _rows(result: ConditionResult, color: str) -> list[list[Cell]]:
+    """One for each tag, and one at least."""
     tags = [
         (f"{r.hz:g}", *map(number, (r.amplitude_uv, r.snr, r.snr_single_trial)), number(r.itc, 2), p_value(r.p))
         for r in (result.measures.responses if result.measures else ())
         if r.kind == "tag"
     ]
-    measures = [";  ".join(tag[place] for tag in tags) for place in range(len(_MEASURES))]
-    return [(result.condition.name, color), f"{result.n_kept} of {result.n_trials}", *measures]
+    first, *others = tags or [("",) * len(_MEASURES)]
+    kept = f"{result.n_kept} of {result.n_trials}"
+    rows: list[list[Cell]] = [["", "", *tag] for tag in others]
+    return [[(result.condition.name, color), kept, *first], *rows]

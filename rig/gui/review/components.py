@@ -13,7 +13,7 @@ from rig.gui.review.source import Source
 from rig.gui.widgets import Table, Text, button, column, row
 from rig.gui.worker import Worker
 
-INVITATION = "Unmix the EEG to tell brain from eye and muscle. For a whole session this takes a minute or two."
+INVITATION = "Unmix the EEG to tell brain from eye and muscle. For a whole session this takes some minutes."
 
 
 class ComponentsView(QWidget):
@@ -26,12 +26,12 @@ class ComponentsView(QWidget):
         self._components: Sequence[Component] = ()
         self._to_remove: Sequence[str] = ()
         self._caveat = ""
-        self.find = button("Fi&nd the components", self._find, "primary")
-        self.table = Table("Remove", "Looks like", "ICLabel model", "Share")
-        self.table.setMinimumWidth(330)
+        self.unmix = button("Fi&nd the components", self._find, "primary")
+        self.table = Table("Remove", "Seems", "ICLabel", "Share")
+        self.table.setMinimumWidth(310)
         self.scalp, self.explorer, self.reason = ScalpMap("", "RdBu_r"), Explorer(), Text(role="muted")
         self._invitation, self._found = QWidget(), QWidget()
-        self._invitation.setLayout(column(Text(INVITATION), row(self.find, None), None))
+        self._invitation.setLayout(column(Text(INVITATION), row(self.unmix, None), None))
         views = row(column(self.table, self.scalp, stretch=[3, 2]), self.explorer, stretch=[1, 3])
         self._found.setLayout(column(views, self.reason, stretch=[1]))
         self._found.hide()
@@ -40,7 +40,7 @@ class ComponentsView(QWidget):
         self.table.itemChanged.connect(
             lambda item: self.removal_changed.emit(item.row(), self.table.is_ticked(item.row()))
         )
-        worker.busy_changed.connect(self.find.setDisabled)
+        worker.busy_changed.connect(self.unmix.setDisabled)
 
     def show_source(self, source: Source) -> None:
         self._source, self._components = source, ()
@@ -81,4 +81,4 @@ class ComponentsView(QWidget):
             limit = np.abs(component.map).max()
             self.scalp.show_values(positions_in(component.info), component.map, (-limit, limit))
             self.explorer.show_coupling(component.coupling)
-            self.reason.setText(component.suggestion.reason + self._caveat)
+            self.reason.setText(f"{component.suggestion.reason} ICLabel's classes are model-labelled.{self._caveat}")

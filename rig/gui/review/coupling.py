@@ -18,13 +18,14 @@ class CouplingView(QWidget):
         super().__init__()
         self._results: Results | None = None
         self._pac: Comodulogram | None = None
-        self.condition, self.reading, self.summary = Choice(), Text(role="muted"), Text()
+        self.condition, self.reading, self.summary = Choice(), Text(), Text()
+        key = Text("Dots: significant, corrected over the map. Blank: cannot be measured.", "muted")
         self.plot = Heatmap("Phase frequency (Hz)", "Amplitude frequency (Hz)", "", "viridis")
         self._significant = self.plot.dots("white", 6)
         self._significant.setPen("black")
         self.verdicts = Table("Cluster", "Verdict")
         self.verdicts.row_header.setSectionResizeMode(QHeaderView.ResizeToContents)
-        left = column(row(self.condition, None, stretch=[1, 2]), self.plot, self.reading, stretch=[0, 1])
+        left = column(row(self.condition, None, stretch=[1, 2]), self.plot, key, self.reading, stretch=[0, 1])
         self.setLayout(row(left, column(heading("True or spurious?"), self.summary, self.verdicts), stretch=[1, 1]))
         self.condition.currentIndexChanged.connect(self._draw)
         self.plot.hovered.connect(self._read)
@@ -46,7 +47,7 @@ class CouplingView(QWidget):
         self.plot.set_ticks("bottom", _ticks(pac.phase_freqs))
         self.plot.set_ticks("left", _ticks(pac.amp_freqs))
         self._significant.setData(*np.nonzero(pac.significant)[::-1])
-        self.reading.setText("Dots: significant, corrected over the map. Blank: cannot be measured.")
+        self.reading.setText("Point at a cell to read it.")
         self.verdicts.fill([_cells(cluster) for cluster in measures.clusters])
         if measures.clusters:
             self.summary.setText("Each significant cluster, judged by the Holo-Hilbert spectrum.")
@@ -71,4 +72,5 @@ def _ticks(freqs: Array) -> Ticks:
 def _cells(cluster: Cluster) -> list[Cell]:
     place = f"Phase {span(cluster.phase_range)} Hz\nAmplitude {span(cluster.amp_range)} Hz"
     strength = f"z {number(cluster.peak.z)}, p {p_value(cluster.peak.p_corrected)}"
-    return [f"{place}\n{strength}", (cluster.reason, theme.GOOD if cluster.supported else theme.WARNING)]
+    verdict, color = ("Supported", theme.GOOD) if cluster.supported else ("Not supported", theme.WARNING)
+    return [f"{place}\n{strength}", (f"{verdict}\n{cluster.reason}", color)]

@@ -24,7 +24,7 @@ class Matrix(Heatmap):
     """The arrow keys do what the mouse does."""
 
     def __init__(self) -> None:
-        super().__init__("Frequency (Hz)", "Frequency (Hz)", "r", "RdBu_r")
+        super().__init__("Frequency (Hz)", "Frequency (Hz)", "", "RdBu_r")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Coupling matrix")
         self.cell = (30, 70)
@@ -56,10 +56,9 @@ class Explorer(QWidget):
                 *(_cursor(p, COLORS[1]) for p in (self._spectrum, self._profile)),
             ],
         ]
-        panels = column(self._spectrum, self._profile, row(series, scatter, stretch=[3, 2]), stretch=[4, 5, 5])
-        self.setLayout(
-            column(row(panels, self.matrix, stretch=[1, 1]), row(self.reading, self.masked, stretch=[1]), stretch=[1])
-        )
+        above = row(column(self._spectrum, self._profile, stretch=[4, 5]), self.matrix, stretch=[2, 3])
+        below = row(series, scatter, stretch=[5, 2])
+        self.setLayout(column(above, below, row(self.reading, self.masked, stretch=[1]), stretch=[7, 3]))
         self.matrix.hovered.connect(self.point_at)
         self.masked.toggled.connect(self._draw_matrix)
 
@@ -78,7 +77,8 @@ class Explorer(QWidget):
         """Choose a pair of frequencies, by their indices."""
         if not (coupling := self._coupling):
             return
-        self.matrix.cell = across, up = tuple(int(np.clip(round(at), 0, len(coupling.freqs) - 1)) for at in (x, y))
+        across, up = (int(np.clip(round(at), 0, len(coupling.freqs) - 1)) for at in (x, y))
+        self.matrix.cell = across, up
         pair, times = coupling.freqs[[across, up]], coupling.times[coupling.kept]
         series = [coupling.series(hz) for hz in pair]
         for cursors, index, curve, power in zip(self._cursors, (across, up), self.series, series, strict=True):

@@ -11,7 +11,7 @@ from analysis.spectra import HoloSeries, hhsa_over_time
 from analysis.spectra.drawing import COLORMAP, STRIP_OCTAVES
 from rig.gui import theme
 from rig.gui.head import ScalpMap
-from rig.gui.plots import HoloPlot, holo_scale
+from rig.gui.plots import FLOOR, HoloPlot, holo_scale
 from rig.gui.widgets import Choice, Number, Text, column, form, row
 from rig.gui.worker import Worker
 
@@ -29,11 +29,13 @@ class HoloView(QWidget):
         self.condition, self.kind = Choice(), Choice()
         self.plot, self.scalp = HoloPlot(), ScalpMap("µV²", COLORMAP)
         self._outline = self.plot.curve(theme.ACCENT)
+        self._outline.setPen(theme.ACCENT, width=2)
         self.slider, self.reading, self.scalp_note = QSlider(Qt.Orientation.Horizontal), Text(), Text(role="muted")
-        self.slider.setAccessibleName("Time")
         self.carrier = Number(0.5, 256, "Hz", decimals=1), Number(0.5, 256, "Hz", decimals=1)
         self.am = Number(0, 64, "Hz", decimals=1), Number(0, 64, "Hz", decimals=1, lowest="none")
-        left = column(row(self.condition, self.kind, stretch=[1, 2]), self.plot, self.slider, self.reading)
+        left = column(
+            row(self.condition, self.kind, stretch=[1, 2]), self.plot, form({"&Time": self.slider}), self.reading
+        )
         region = form({"Carrier": row(*self.carrier), "Modulation": row(*self.am)})
         right = column(self.scalp_note, self.scalp, region)
         for side in (left, right):
@@ -42,7 +44,7 @@ class HoloView(QWidget):
         self.condition.currentIndexChanged.connect(self._show_condition)
         self.kind.currentIndexChanged.connect(self._draw_spectrum)
         self.slider.valueChanged.connect(self._on_slid)
-        self.plot.clicked.connect(lambda x, y: self._choose_region(2**x, 2**y if y > -1 else 0))
+        self.plot.clicked.connect(lambda x, y: self._choose_region(2**x, 2**y if y > FLOOR else 0))
         for edge in (*self.carrier, *self.am):
             edge.valueChanged.connect(self._draw_scalp)
 
@@ -68,26 +70,25 @@ class HoloView(QWidget):
     def _draw_spectrum(self) -> None:
         if not (results := self._results) or (name := self.condition.value) is None:
             return
-        measures, (start, stop), vmax = results.measured[name], results.settings.window, None
-        holo, when = measures.holo, f"From {start:g} to {stop:g} s"
-        if self.kind.value == SINGLE and measures.holo_single_trial:
-            holo = measures.holo_single_trial
-        elif self.kind.value == MOMENT:
+        (start, stop), single = results.settings.window, self.kind.value == SINGLE
+        spectra = {key: (single and each.holo_single_trial) or each.holo for key, each in results.measured.items()}
+        holo, vmax, when = spectra[name], holo_scale(spectra[name], spectra.values()), f"From {start:g} to {stop:g} s"
+        if self.kind.value == MOMENT:
             if not (series := self._series.get(name)):
                 self._compute_series(results, name)
                 return
             with QSignalBlocker(self.slider):
                 self.slider.setMaximum(len(series.times) - 1)
             time = series.times[self.slider.value()]
-            holo, when = series.at(time), f"At {results.times[0] + time:.2f} s"
-            vmax = float(
-                np.percentile(
-                    [holo_scale(series.at(each)) for each in series.times[:: len(series.times) // 20 + 1]], 80
-                )
-            )
+            # One scale for every moment, with room for a moment to be stronger than the mean.
+            holo, vmax, when = series.at(time), 3 * vmax, f"At {results.times[0] + time:.2f} s"
         self.plot.show_spectrum(holo, highest_hz=results.settings.band[1], vmax=vmax)
         peak = holo.peak()
-        found = f"the strongest modulation is {peak[1]:.1f} Hz, of a {peak[0]:.1f} Hz carrier" if peak else "none"
+        found = (
+            f"the strongest modulation is {peak[1]:.1f} Hz, of a {peak[0]:.1f} Hz carrier"
+            if peak
+            else "nothing is modulated"
+        )
         self.reading.setText(f"{when}, {found}.")
 
     def _compute_series(self, results: Results, name: str) -> None:
@@ -115,7 +116,7 @@ class HoloView(QWidget):
         carrier = self.carrier[0].value(), self.carrier[1].value()
         am = (max(0.5, self.am[0].value()), self.am[1].value()) if self.am[1].value() else None
         self.am[0].setEnabled(am is not None)
-        x, y = np.log2(carrier), np.log2(am) if am else np.array([-1 - STRIP_OCTAVES, -1])
+        x, y = np.log2(carrier), np.log2(am) if am else np.array([FLOOR - STRIP_OCTAVES, FLOOR])
         self._outline.setData(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]])
         self.scalp.show_nothing()
         if not (scalp := results.measured[name].scalp):

@@ -7,7 +7,7 @@ from PyQt5.QtCore import QSignalBlocker, pyqtSignal
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from analysis.settings import AnalysisSettings
-from rig.gui.widgets import Choice, Number, form, row
+from rig.gui.widgets import Choice, Number, Part, form, row
 
 MEASURES = {"Tort's index": "tort", "MPMI": "mpmi", "PCMI": "pcmi", "SJE": "sje", "WPMI": "wpmi"}
 
@@ -31,7 +31,7 @@ class Options(QWidget):
         self.components.setPlaceholderText("None; or eye, muscle, 0, 3")
         self.single_trial = QCheckBox("Also average s&ingle trials")
         self.single_trial.setToolTip("For a response that is not phase-locked, and cancels in the average")
-        fields = {
+        fields: dict[str, Part] = {
             "&Channel": self.channel,
             "Re&ference": self.reference,
             "&Epoch": row(*self.ranges["epoch"], stretch=[1, 1]),

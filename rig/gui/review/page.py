@@ -56,6 +56,8 @@ class ReviewPage(QWidget):
         self.options.changed.connect(self._update_controls)
         self.trials.changed.connect(self._update_controls)
         self.components.removal_changed.connect(self.options.remove_component)
+        self.holo.condition.currentIndexChanged.connect(self.coupling.condition.setCurrentIndex)
+        self.coupling.condition.currentIndexChanged.connect(self.holo.condition.setCurrentIndex)
         self.worker.busy_changed.connect(self._update_controls)
         self.worker.progressed.connect(self._show_progress)
         self.worker.failed.connect(self._fail)
@@ -70,7 +72,7 @@ class ReviewPage(QWidget):
             self.tabs.addTab(view, name)
         side = QWidget()
         side.setFixedWidth(310)
-        opening = row(button("&Open a session…", self._ask_session), button("A recordin&g…", self._ask_recording))
+        opening = row(button("&Open a session…", self._ask_session), button("A recording…", self._ask_recording))
         buttons = row(self.analyse, self.cancel, stretch=[1])
         side.setLayout(column(opening, self.options, buttons, self.bar, self.status, self.notes))
         top = row(self.title, self.save, self.report, stretch=[1])
@@ -191,7 +193,7 @@ class ReviewPage(QWidget):
 
     def _note_saved(self, folder: Path | None) -> None:
         self.saved_in = folder
-        self._say(f"These results are saved in {folder.name}." if folder else "These results are not saved yet.")
+        self._say(f'Saved in the folder "{folder.name}".' if folder else "These results are not saved yet.")
 
     def _open_report(self) -> None:
         if not (self.saved_in and (self.saved_in / PAGE).is_file()):
@@ -211,7 +213,7 @@ class ReviewPage(QWidget):
         self._update_controls()
 
     def _show_progress(self, what: str, n_done: int, n_total: int) -> None:
-        self.bar.setRange(0, n_total)
+        self.bar.setRange(0, n_total if n_total > 1 else 0)
         self.bar.setValue(n_done)
         self.status.say(f"{what}…", "muted")
 
@@ -220,6 +222,7 @@ class ReviewPage(QWidget):
         for widget in (self.options, self.trials, self.analyse):
             widget.setEnabled(self.source is not None and not busy)
         self.cancel.setEnabled(busy)
+        self.bar.setRange(0, 0 if busy else 1)
         self.bar.reset()
         self.save.setEnabled(self.results is not None and not (busy or stale or self.saved_in))
         self.report.setEnabled(self.results is not None and not (busy or stale))

@@ -92,7 +92,7 @@ class RunPage(QWidget):
 
     @property
     def _folder(self) -> Path | None:
-        return self._plan and self._plan.folder
+        return self._plan.folder if self._plan else None
 
     def _on_event(self, event: events.Event) -> None:
         if not self._plan:
@@ -197,8 +197,7 @@ class RunPage(QWidget):
 
     def _show_result(self) -> None:
         if self._plan:
-            name = self.tally.condition
-            self.result.show_standing(name, self.tally.standings[name], self._plan.protocol.analysis)
+            self.result.show_standing(self.tally.condition, self.tally.standings, self._plan.protocol.analysis)
 
     def _write(self, text: str) -> None:
         self.log.appendPlainText(f"{datetime.now():%H:%M:%S}  {text}")

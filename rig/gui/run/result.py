@@ -1,6 +1,6 @@
 """The result as it builds: the feed from the session, and the plots of one condition."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PyQt5.QtCore import QObject, pyqtSignal
 from PyQt5.QtWidgets import QWidget
@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QWidget
 from analysis.report.wording import number
 from analysis.settings import AnalysisSettings
 from rig.gui import theme
-from rig.gui.plots import HoloPlot, Plot, shade
+from rig.gui.plots import HoloPlot, Plot, holo_scale, shade
 from rig.gui.widgets import Text, column
 from rig.gui.worker import Worker
 from rig.session import Plan, events
@@ -57,7 +57,11 @@ class LiveFeed(QObject):
             change(live)
             return live.standings() if turn == self._n_changes else None
 
-        self.worker.submit(job, lambda standings: standings and self.changed.emit(standings))
+        self.worker.submit(job, self._announce)
+
+    def _announce(self, standings: dict[str, Standing] | None) -> None:
+        if standings:
+            self.changed.emit(standings)
 
 
 class ResultView(QWidget):
@@ -71,10 +75,16 @@ class ResultView(QWidget):
         self.holo = HoloPlot()
         self.setLayout(column(self.title, self._average, self._spectrum, self.snr, self.holo, stretch=[0, 3, 3, 0, 5]))
 
-    def show_standing(self, name: str, standing: Standing, settings: AnalysisSettings) -> None:
-        self.title.setText(f"{name} at {settings.channel}: average of {standing.n_kept}")
+    def show_standing(self, name: str, standings: Mapping[str, Standing], settings: AnalysisSettings) -> None:
+        standing = standings[name]
+        self.title.setText(
+            f"{name} at {settings.channel}" + (f": average of {standing.n_kept}" if standing.n_kept else "")
+        )
         self._window.setRegion(settings.window)
         self._average.setXRange(*settings.epoch, padding=0)
+        self._spectrum.setXRange(
+            0, standing.average.spectrum.freqs[-1] if standing.average else settings.band[1], padding=0
+        )
         if (average := standing.average) is None:
             for item in (self.mean, self._amplitude, self._tags, self.holo.image):
                 item.clear()
@@ -83,6 +93,7 @@ class ResultView(QWidget):
         self.mean.setData(average.times, average.microvolts)
         self._amplitude.setData(average.spectrum.freqs, average.spectrum.amplitude)
         self._tags.setData([tag.hz for tag in average.tags], [tag.amplitude_uv for tag in average.tags])
-        self.holo.show_spectrum(average.holo, highest_hz=average.spectrum.freqs[-1])
+        vmax = holo_scale(average.holo, (each.average.holo for each in standings.values() if each.average))
+        self.holo.show_spectrum(average.holo, highest_hz=average.spectrum.freqs[-1], vmax=vmax)
         found = ", ".join(f"{number(tag.snr, 2)} at {tag.hz:g} Hz" for tag in average.tags)
         self.snr.say(f"SNR {found}" if found else "A control: it has no tag.")

@@ -12,7 +12,7 @@ from rig.config.files import bundled, locate
 from rig.config.table import EYES
 from rig.errors import LedsMayBeLitError
 from rig.gui.setup.rows import to_number
-from rig.gui.widgets import Text, button, column, heading, row
+from rig.gui.widgets import Text, button, column, delayed, heading, row
 from rig.gui.worker import Worker, explain
 from rig.session.calibrate import Calibrator, Readings, profile_to_write, save_calibration
 
@@ -36,6 +36,7 @@ class CalibrationDialog(QDialog):
         self.saved: Path | None = None
         self._profile, self._worker = profile, worker
         self._sweeping = False
+        self._closing = delayed(self, self.reject, 20)
 
         self.nobody = QCheckBox("&Nobody is looking into the tubes")
         self.sealed = QCheckBox("The photometer is away, and the &tubes are sealed against room light")
@@ -43,7 +44,9 @@ class CalibrationDialog(QDialog):
         self.dark = button("&Darken", self._darken)
         self.status = Text(f"It will be saved with {self._target}", "muted")
         self.status.setMinimumHeight(3 * self.fontMetrics().height())
-        self.fields = {(eye, volts): QLineEdit() for eye in EYES for volts in calibrator.reading_volts}
+        self.fields: dict[tuple[str, float], QLineEdit] = {
+            (eye, volts): QLineEdit() for eye in EYES for volts in calibrator.reading_volts
+        }
         self.lights = {key: button(f"Light it at {key[1]:g} V", partial(self._shine, *key)) for key in self.fields}
         layout = column(
             heading("1  Make it safe"),
@@ -81,9 +84,13 @@ class CalibrationDialog(QDialog):
         return grid
 
     def done(self, result: int) -> None:
+        """Darken at once, and close when the DAQ has answered."""
         self._stop.set()
         self._read.set()
-        super().done(result)
+        if self._worker.busy:
+            self._closing.start()
+        else:
+            super().done(result)
 
     def _readings(self) -> Readings | None:
         """None unless each LED has a reading, and all that is typed is a number."""

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
-from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QDialog, QGridLayout, QLineEdit, QScrollArea, QWidget
 
 from analysis.errors import InputError
@@ -15,7 +14,7 @@ from rig.config.protocol import FREQUENCY_KEYS
 from rig.config.table import EYES, validate
 from rig.gui.setup.preview import Preview
 from rig.gui.setup.rows import NUMBERS, Row, from_rows, to_number, to_rows, to_text
-from rig.gui.widgets import Choice, Text, ask_new_file, button, column, form, row
+from rig.gui.widgets import Choice, Text, ask_new_file, button, column, delayed, form, row
 from rig.gui.worker import EXPECTED
 from rig.light.limits import check_limits
 from rig.session.folder import is_session, replace_text
@@ -31,7 +30,6 @@ HEADINGS = {
     "depth": "Depth, 0–1",
     "mean_luminance": "Mean, cd/m²",
 }
-TYPING_MS = 150
 
 
 class ConditionRow:
@@ -71,9 +69,7 @@ class ProtocolEditor(QDialog):
         self.saved: Path | None = None
         self._profile = profile
         self._folder = folder if source.resolve() in bundled("protocols").values() else source.parent
-        self._typing = QTimer(self)
-        self._typing.setSingleShot(True)
-        self._typing.timeout.connect(self._validate)
+        self._typing = delayed(self, self._validate)
 
         self.name = QLineEdit(f"{protocol.name.removesuffix('-edited')}-edited")
         self.repeats, self.mean, self.light, self.rest = (
@@ -153,7 +149,7 @@ class ProtocolEditor(QDialog):
         self._changed()
 
     def _changed(self) -> None:
-        self._typing.start(TYPING_MS)
+        self._typing.start()
 
     def _edited(self) -> dict[str, Any]:
         timing = {"light": to_number(self.light.text()), "rest": to_number(self.rest.text())}

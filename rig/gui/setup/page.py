@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from PyQt5.QtCore import QSettings, QSignalBlocker, QTimer, pyqtSignal
+from PyQt5.QtCore import QSettings, QSignalBlocker, pyqtSignal
 from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QDialog, QLineEdit, QWidget
 
@@ -13,7 +13,7 @@ from rig.config.files import Kind, bundled, locate
 from rig.config.protocol import MAX_TRIALS
 from rig.devices.lsl import FoundStream, find_streams
 from rig.gui.setup.calibration import CalibrationDialog
-from rig.gui.setup.editor import TYPING_MS, ProtocolEditor
+from rig.gui.setup.editor import ProtocolEditor
 from rig.gui.setup.preview import Preview
 from rig.gui.setup.rehearsal import Rehearsal
 from rig.gui.setup.unfinished import Unfinished
@@ -26,6 +26,7 @@ from rig.gui.widgets import (
     ask_folder,
     button,
     column,
+    delayed,
     duration,
     form,
     heading,
@@ -51,6 +52,7 @@ class SetupPage(QWidget):
         self._memory = memory
         self.devices = Worker(self)
         self.simulated = dry_run
+        self._valid_plan: Plan | None = None
         self._previewed: Protocol | None = None
         self.protocol = Choice({name: name for name in bundled("protocols")})
         self.profile = Choice({name: name for name in bundled("hardware_profiles")})
@@ -58,7 +60,7 @@ class SetupPage(QWidget):
         self.participant = QLineEdit(self._recall("participant", ""))
         self.participant.setPlaceholderText("A code such as P01, not a name")
         self.folder = QLineEdit(self._recall("folder", str(Path("sessions").resolve())))
-        self.stream, self.find = Choice(USUAL_STREAM), button("F&ind", self._find_streams)
+        self.stream, self.search = Choice(USUAL_STREAM), button("F&ind", self._find_streams)
         self.rehearsal, self.unfinished = Rehearsal(on=dry_run), Unfinished()
         self.summary, self.description = Text(role="headline"), Text(role="muted")
         self.preview, self.problem = Preview(), Text()
@@ -67,9 +69,7 @@ class SetupPage(QWidget):
         _choose_file(self.protocol, self._recall("protocol", "experiment1"))
         self._recall_profile()
 
-        self._typing = QTimer(self)
-        self._typing.setSingleShot(True)
-        self._typing.timeout.connect(self._validate)
+        self._typing = delayed(self, self._refresh)
         for choice in (self.protocol, self.profile, self.stream, self.rehearsal.speeds, self.rehearsal.fault):
             choice.currentIndexChanged.connect(self._changed)
         for signal in (self.repeats.valueChanged, self.rehearsal.trial.valueChanged):
@@ -79,9 +79,9 @@ class SetupPage(QWidget):
         self.participant.returnPressed.connect(self._go)
         self.folder.editingFinished.connect(self._look_for_unfinished)
         self.rehearsal.switch.toggled.connect(self._recall_profile)
-        self.rehearsal.switch.toggled.connect(self._validate)
+        self.rehearsal.switch.toggled.connect(self._refresh)
         self.unfinished.resume_wanted.connect(self.resume)
-        self.devices.busy_changed.connect(self._validate)
+        self.devices.busy_changed.connect(self._refresh)
         self.devices.failed.connect(self.failed)
 
     def _lay_out(self) -> None:
@@ -93,7 +93,7 @@ class SetupPage(QWidget):
             "Pr&otocol": choosing(self.protocol, "protocols", button("Edit…", self.edit_protocol)),
             "&Trials of each": self.repeats,
             "Ri&g's profile": choosing(self.profile, "hardware_profiles", button("Calibrate…", self.calibrate)),
-            "EEG strea&m": row(self.stream, self.find, stretch=[1]),
+            "EEG strea&m": row(self.stream, self.search, stretch=[1]),
             "Save i&n": row(self.folder, button("Choose…", self._choose_folder), stretch=[1]),
         }
         choices = column(form(fields), self.rehearsal, self.unfinished, None)
@@ -104,7 +104,7 @@ class SetupPage(QWidget):
         self.setLayout(column(body, row(self.problem, self.go, stretch=[1]), stretch=[1]))
 
     def showEvent(self, event: QShowEvent | None) -> None:
-        self._validate()
+        self._refresh()
         self._look_for_unfinished()
         self.participant.setFocus()
 
@@ -113,12 +113,14 @@ class SetupPage(QWidget):
         return Path(self.folder.text().strip()).expanduser().absolute()
 
     def resume(self, folder: Path) -> None:
-        """Plan the rest of a session. It stays real or simulated as it was, whatever the switch says."""
+        """Plan the rest of a session, which stays real or simulated as it was."""
         try:
             saved = SessionFolder(folder)
             if not saved.still_to_run():
                 raise InputError(f"{folder.name} has no trial left to run. Open it in Review.")
-            real_eeg = not saved.record.simulated or bool(saved.record.eeg_stream)
+            if self.rehearsal.on and not saved.record.simulated:
+                raise InputError(f"{folder.name} is a real session, with real light. Switch the dry run off first.")
+            real_eeg = bool(saved.record.eeg_stream)
             self.planned.emit(Plan.to_resume(folder, speed=self.rehearsal.speed(real_eeg=real_eeg)))
         except EXPECTED as error:
             self.failed.emit(error)
@@ -152,16 +154,16 @@ class SetupPage(QWidget):
         def use_what_it_saved() -> None:
             if dialog.saved:
                 _choose_file(choice, str(dialog.saved))
-                self._validate()
+                self._refresh()
             dialog.deleteLater()
 
         dialog.finished.connect(use_what_it_saved)
         dialog.open()
 
     def _changed(self) -> None:
-        self._typing.start(TYPING_MS)
+        self._typing.start()
 
-    def _validate(self) -> Plan | None:
+    def _refresh(self) -> None:
         self._typing.stop()
         self._remember()
         plan = protocol = None
@@ -175,10 +177,10 @@ class SetupPage(QWidget):
             self.problem.say(str(error).splitlines()[0], "warning")
         self._preview(protocol)
         self.rehearsal.speeds.setEnabled(not self.stream.value)
-        self.find.setEnabled(not self.devices.busy)
+        self.search.setEnabled(not self.devices.busy)
         self.go.setEnabled(plan is not None and not self.devices.busy)
+        self._valid_plan = plan
         self.changed.emit()
-        return plan
 
     def _plan(self, protocol: Protocol, profile: Profile) -> Plan:
         self.simulated |= profile.simulated
@@ -205,8 +207,9 @@ class SetupPage(QWidget):
             self.description.setText(_describe(protocol) if protocol else "")
 
     def _go(self) -> None:
-        if (plan := self._validate()) and self.go.isEnabled():
-            self.planned.emit(plan)
+        self._refresh()
+        if self.go.isEnabled():
+            self.planned.emit(self._valid_plan)
 
     def _find_streams(self) -> None:
         profile = self.profile.value
@@ -215,7 +218,7 @@ class SetupPage(QWidget):
     def _offer_streams(self, streams: list[FoundStream]) -> None:
         found = {f"{s.name} ({s.type}, {s.n_channels} channels, {s.sfreq:g} Hz)": s.name for s in streams}
         self.stream.offer(USUAL_STREAM | found)
-        self._validate()
+        self._refresh()
         if found:
             self.stream.setFocus()
             self.stream.showPopup()

@@ -31,7 +31,7 @@ class Preview(Table):
         if protocol is None:
             self.fill([])
             return
-        flickers = {}
+        flickers: dict[str, Flicker] = {}
         for condition in protocol.conditions:
             left, right = pair = protocol.flickers(condition)
             names = [condition.name] if left == right else [f"{condition.name} ({eye} eye)" for eye in EYES]

@@ -1,0 +1,136 @@
+"""Set up, with its editor and its calibration."""
+
+import tomllib
+
+import numpy as np
+import pylsl
+import pytest
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QDialog, QLabel
+
+from analysis.errors import InputError
+from rig.config import Protocol, load_profile, load_protocol
+from rig.config.files import bundled
+from rig.devices.clock import Clock
+from rig.devices.lsl_config import configure
+from rig.gui.scope import for_display
+from rig.gui.setup.page import SetupPage
+from rig.gui.setup.rows import from_rows, to_rows
+from rig.session.montage import Eeg
+from tests.gui.user import cells
+
+
+def test_the_preview_gives_the_papers_luminances_and_length(user, window):
+    setup = window.setup
+    setup.protocol.choose("experiment1")
+    user.wait(lambda: setup.summary.text() == "240 trials, 18 min")
+    light = {row[0]: (float(row[2]), float(row[3])) for row in cells(setup.preview)}
+    assert light["no-flicker"] == (19.6, 19.6)
+    assert light["5S"] == (19.6, 39.2)
+    assert light["3PAC"] == pytest.approx((2 / 3 * 19.6, 39.2), abs=0.15)
+
+
+def test_choices_are_remembered_but_a_dry_run_is_not(user, window, memory):
+    user.type(window.setup.participant, "P07")
+    window.setup.protocol.choose("dichoptic")
+    user.wait(window.setup.go.isEnabled)
+    later = SetupPage(memory, dry_run=False)
+    user.qtbot.addWidget(later)
+    assert (later.participant.text(), later.protocol.value, later.root) == ("P07", "dichoptic", window.setup.root)
+    assert (later.rehearsal.on, later.profile.value) == (False, "ni-usb-6229")
+
+
+def test_a_simulated_profile_is_marked_whatever_the_switch_says(user, window):
+    user.click(window.setup.rehearsal.switch)
+    assert window.simulated.isHidden()
+    window.setup.profile.choose("simulated")
+    user.wait(window.simulated.isVisible)
+
+
+def test_a_bad_code_is_explained_as_plain_text(user, window):
+    user.type(window.setup.participant, "<b>Jo</b>")
+    user.wait(lambda: "<b>Jo</b>" in window.setup.problem.text())
+    assert window.setup.problem.textFormat() == Qt.PlainText
+    assert not window.setup.go.isEnabled()
+    assert not any("Jo" in label.text() for label in window.findChildren(QLabel) if label is not window.setup.problem)
+
+
+def test_a_stream_that_is_found_goes_into_the_plan(user, window):
+    configure(load_profile("simulated").lsl)
+    outlet = pylsl.StreamOutlet(pylsl.StreamInfo("Window's amp", "Spare", 3, 500, "float32", "window-test"))
+    setup, plans = window.setup, []
+    user.click(setup.search)
+    user.wait(lambda: not setup.devices.busy)
+    del outlet
+    setup.stream.hidePopup()
+    setup.stream.setCurrentText("Window's amp (Spare, 3 channels, 500 Hz)")
+    setup.planned.disconnect()
+    setup.planned.connect(plans.append)
+    user.check()
+    assert [(plan.eeg_stream, plan.speed) for plan in plans] == [("Window's amp", 1)]
+
+
+@pytest.mark.parametrize("name", bundled("protocols"))
+def test_conditions_survive_the_table(name):
+    protocol = load_protocol(name)
+    assert Protocol(name=name, conditions=from_rows(to_rows(protocol))).conditions == protocol.conditions
+
+
+def test_one_eye_alone_is_refused():
+    with pytest.raises(InputError, match="needs a row for the right eye"):
+        from_rows([{"name": "a", "code": "1", "eye": "left", "waveform": "dark"}])
+
+
+def test_the_editor_validates_as_one_types_and_saves_toml(user, window, tmp_path, monkeypatch):
+    window.setup.protocol.choose("experiment1")
+    window.setup.edit_protocol()
+    editor = window.setup.findChild(QDialog)
+    user.type(editor.rows[4].texts["modulation"], "20")
+    user.wait(lambda: "must be below carrier" in editor.problem.text())
+    assert not editor.save.isEnabled()
+    user.type(editor.rows[4].texts["modulation"], "2,5")
+    user.type(editor.mean, "30")
+    user.wait(lambda: "peaks at 60.0" in editor.problem.text())
+    user.type(editor.mean, "10")
+    user.type(editor.light, "2")
+
+    monkeypatch.setattr("rig.gui.setup.editor.ask_new_file", lambda *_: tmp_path / "mine.toml")
+    user.click(editor.save)
+    saved = tomllib.loads((tmp_path / "mine.toml").read_text(encoding="utf-8"))
+    assert saved["conditions"][4] == {"name": "3AM", "code": 5, "waveform": "am", "carrier": 16, "modulation": 2.5}
+    analysis = load_protocol(window.setup.protocol.value).analysis
+    assert (analysis.reference, analysis.window) == (("A1", "A2"), (0.5, 2))
+
+
+def test_a_calibration_finds_the_simulated_leds_and_becomes_the_profile(user, window):
+    window.setup.calibrate()
+    dialog = window.setup.findChild(QDialog)
+    assert not any(button.isEnabled() for button in (dialog.sweep, *dialog.lights.values()))
+    for button in (dialog.nobody, next(iter(dialog.lights.values())), dialog.sealed, dialog.sweep):
+        user.click(button)
+    user.wait(lambda: dialog.saved)
+    dialog.reject()
+    calibration = load_profile(window.setup.profile.value).calibration
+    assert window.setup.profile.value.startswith(str(window.setup.root))
+    assert [eye.luminance[-1] for eye in calibration.eyes] == pytest.approx([48, 46], rel=0.01)
+
+
+def test_closing_the_calibration_darkens_a_lit_led(user, window, monkeypatch):
+    monkeypatch.setattr("rig.session.calibrate.FastClock", lambda speed: Clock())
+    window.setup.calibrate()
+    dialog = window.setup.findChild(QDialog)
+    daq = dialog._calibrator._daq
+    user.click(dialog.nobody)
+    user.click(dialog.lights["right", 5])
+    user.wait(lambda: daq.led_volts.tolist() == [0, 5])
+    user.qtbot.keyClick(dialog, Qt.Key_Escape)
+    user.qtbot.waitUntil(lambda: not window.setup.findChild(QDialog), timeout=30_000)  # the light would last 60 s
+    assert not daq.led_volts.any()
+
+
+def test_the_display_filter_takes_out_offset_and_hum_and_keeps_alpha():
+    t = np.arange(6500) / 1000
+    waves = 20 * np.sin(2 * np.pi * np.array([[10], [50], [60]]) * t)
+    ages, shown = for_display(Eeg(waves + 30_000, 100 + t, 1000, ("a", "b", "c")), [0, 1, 2], filtered=True)
+    assert (ages[0], ages[-1]) == pytest.approx((-5, 0), abs=0.006)
+    assert np.abs(shown).max(axis=1) == pytest.approx([20, 0, 0], abs=0.6)
