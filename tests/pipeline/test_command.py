@@ -64,6 +64,7 @@ def test_options_reach_the_settings(rig, recording, tmp_path):
     )
     assert (summary["participant"], summary["conditions"]["3"]["pac_method"]) == ("07", "sje")
     assert (tmp_path / "figures" / "01-3.svg").is_file()
+    assert "τ = 8 ms" in (tmp_path / "report.html").read_text(encoding="utf-8")  # 10 ms, rounded to samples
 
 
 def test_events_describe_controls_pairs_and_modulations():
