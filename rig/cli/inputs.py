@@ -33,6 +33,9 @@ Event = Annotated[
 ]
 Events = Annotated[Path | None, _option("Trials", metavar="FILE", help="The events, if in a file of their own.")]
 Units = Annotated[str | None, _option("Trials", metavar="U", help="What the samples are really in: V, mV, uV or nV.")]
+Stream = Annotated[
+    str | None, _option("Trials", metavar="NAME", help="Which stream of an XDF file, if it has several.")
+]
 Epoch = Annotated[
     tuple[float, float] | None,
     _option("Trials", metavar="START STOP", help="A trial, in seconds from its onset (0 3)."),

@@ -17,7 +17,8 @@ from analysis.pipeline.onsets import describe_codes
 from analysis.report import write_report
 from analysis.settings import AnalysisSettings
 from analysis.types import Progress, silent
-from rig.config import load_protocol
+from rig.config import Protocol, load_protocol
+from rig.session.export_origin import read_origin
 from rig.session.folder import SessionFolder, is_session
 from rig.session.load import conditions_of, load_session
 
@@ -46,6 +47,7 @@ def open_inputs(
     conditions: Sequence[Condition] = (),
     events: Path | None = None,
     units: str | None = None,
+    stream: str | None = None,
     changes: Mapping[str, Any] | None = None,
     progress: Progress = silent,
 ) -> tuple[Dataset, AnalysisSettings]:
@@ -58,8 +60,7 @@ def open_inputs(
         raise InputError("Both --protocol and --event name the conditions. Give one of them.")
     sources = [source for path in paths for source in ([path] if is_session(path) else find_recordings(path))]
     _check_sources(sources, events, units)
-    sessions = [source for source in sources if source.is_dir()]
-    settings = SessionFolder(sessions[0]).protocol.analysis if sessions else AnalysisSettings()
+    settings = next((own.analysis for own in map(_own_protocol, sources) if own), AnalysisSettings())
     conditions = [replace(condition, code=event_code(condition.code)) for condition in conditions]
     if protocol:
         loaded = load_protocol(protocol)
@@ -69,7 +70,7 @@ def open_inputs(
     parts = []
     for done, source in enumerate(sources):
         progress("Reading", done, len(sources))
-        parts.append(load_session(source) if source in sessions else _load_recording(source, events, units))
+        parts.append(load_session(source) if source.is_dir() else _load_recording(source, events, units, stream))
     dataset = _pool(parts, conditions)
     if not dataset.conditions:
         raise InputError(f"Name the trials with --event CODE=HZ, or with --protocol. {describe_codes(dataset)}")
@@ -90,9 +91,15 @@ def _check_sources(sources: Sequence[Path], events: Path | None, units: str | No
             raise InputError(f"{one} and {other} are the same data, whose trials would count twice. Give it once.")
 
 
-def _load_recording(path: Path, events: Path | None, units: str | None) -> Dataset:
-    """A recording, as yet without conditions. It has a participant only if it is named as BIDS asks."""
-    recording = open_recording(path, units=units, events=events)
+def _own_protocol(source: Path) -> Protocol | None:
+    if source.is_dir():
+        return SessionFolder(source).protocol
+    return origin.protocol if (origin := read_origin(source)) else None
+
+
+def _load_recording(path: Path, events: Path | None, units: str | None, stream: str | None) -> Dataset:
+    """A recording. It has a participant if it is named as BIDS asks, and conditions if `rig export` wrote it."""
+    recording = open_recording(path, units=units, events=events, stream=stream)
     if recording.units_problem and units is None:
         raise InputError(f"{path}: {recording.units_problem}")
     raw, subject = recording.raw, re.match(r"sub-([^\W_]+)_", path.name)
@@ -100,7 +107,7 @@ def _load_recording(path: Path, events: Path | None, units: str | None) -> Datas
     if in_session := is_session(path.parent):
         warnings.append("Trials with bad light are included. To leave them out, give the session's folder.")
     files = (recording.path, *raw.filenames, recording.events_file)
-    return Dataset(
+    dataset = Dataset(
         participant=subject[1] if subject else "",
         recordings=(raw,),
         conditions=(),
@@ -108,6 +115,10 @@ def _load_recording(path: Path, events: Path | None, units: str | None) -> Datas
         simulated=in_session and SessionFolder(path.parent).record.simulated,
         warnings=tuple(f"{path.name}: {text}" for text in warnings if text),
     )
+    if origin := read_origin(recording.path):
+        conditions = conditions_of(origin.protocol)
+        return replace(dataset, participant=origin.participant, conditions=conditions, simulated=origin.simulated)
+    return dataset
 
 
 def _pool(parts: Sequence[Dataset], conditions: Sequence[Condition]) -> Dataset:

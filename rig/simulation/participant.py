@@ -52,8 +52,23 @@ class VisualSystem:
         return self._microvolts * response
 
 
+class Alpha:
+    """A rhythm over each half of the back of the head, strong in the dark and blocked by light."""
+
+    def __init__(self, head: Head, sfreq: float, traits: np.random.Generator, seed: int) -> None:
+        self._rng = np.random.default_rng([seed, 2])
+        band = traits.uniform(9.3, 11) + np.array([-0.7, 0.7])
+        self._rhythm = _unit_noise_filter(signal.butter(2, band, "bandpass", fs=sfreq, output="sos"), sfreq, 2)
+        self._adaptation = _Filter(signal.butter(2, 0.7, fs=sfreq, output="sos"))
+        self._weights = traits.uniform(4, 6) * np.stack([head.patch(x, -0.7, 0.4) for x in (-0.3, 0.3)])
+
+    def respond(self, light: Array) -> Array:
+        blocking = 1 + np.abs(self._adaptation(light.mean(axis=0))) / 8
+        return (self._rhythm(self._rng.standard_normal((light.shape[1], 2)).T) / blocking).T @ self._weights
+
+
 class Background:
-    """All that has nothing to do with the light: 1/f noise, alpha, blinks, muscle, mains hum and electrode offsets."""
+    """All that has nothing to do with the light: 1/f noise, blinks, muscle, mains hum and electrode offsets."""
 
     def __init__(
         self, head: Head, sfreq: float, settings: SimulationSettings, traits: np.random.Generator, seed: int
@@ -63,21 +78,14 @@ class Background:
         self._ready = np.empty((0, head.n_channels))
 
         pink = signal.bilinear_zpk(-2 * np.pi * np.array([1.6, 14]), -2 * np.pi * np.array([0.5, 5, 45]), 1, sfreq)
-        alpha = traits.uniform(9.3, 11)
         self._pink = _unit_noise_filter(signal.zpk2sos(*pink), sfreq, N_PATCHES)
-        self._alpha = _unit_noise_filter(
-            signal.butter(2, [alpha - 0.7, alpha + 0.7], "bandpass", fs=sfreq, output="sos"), sfreq, 2
-        )
         self._muscle = _unit_noise_filter(
             signal.butter(2, min(25, sfreq / 4), "highpass", fs=sfreq, output="sos"), sfreq, 2
         )
 
         patches = np.array([head.patch(x, y, 0.45) for x, y in traits.uniform(-1.1, 1.1, (N_PATCHES, 2))])
-        alpha_uv = traits.uniform(3, 5)
         self._weights = np.vstack([
             6.5 * patches / np.linalg.norm(patches, axis=0),
-            alpha_uv * head.patch(-0.3, -0.7, 0.4),
-            alpha_uv * head.patch(0.3, -0.7, 0.4),
             8 * head.patch(-1.0, 0.15, 0.18),
             8 * head.patch(1.0, 0.15, 0.18),
             130 * (head.patch(-0.35, 1.05, 0.38) + head.patch(0.35, 1.05, 0.38) - 1.6 * head.patch(-0.35, 1.5, 0.15)),
@@ -98,7 +106,6 @@ class Background:
         tension = 0.15 + np.stack([self._bumps(n, per_minute=4, duration=1.0) for _ in range(2)])
         sources = np.vstack([
             self._pink(rng.standard_normal((N_PATCHES, n))),
-            self._alpha(rng.standard_normal((2, n))),
             self._muscle(rng.standard_normal((2, n))) * tension,
             self._bumps(n, per_minute=self._settings.blinks_per_minute, duration=0.35),
             np.sin(2 * np.pi * self._settings.mains * t),
@@ -124,8 +131,10 @@ class Participant:
         traits, head = np.random.default_rng(list(person.encode())), Head(labels)
         self._vision = VisualSystem(sfreq, traits)
         self._visual_cortex = settings.response_scale * head.patch(0, -1, 0.45)
+        self._alpha = Alpha(head, sfreq, traits, seed)
         self._background = Background(head, sfreq, settings, traits, seed)
 
     def eeg(self, light: Array) -> Array:
         """The next stretch of EEG, [time, channel] in µV, while seeing `light[eye, time]` in cd/m²."""
-        return self._background.take(light.shape[1]) + np.outer(self._vision.respond(light), self._visual_cortex)
+        evoked = np.outer(self._vision.respond(light), self._visual_cortex)
+        return evoked + self._alpha.respond(light) + self._background.take(light.shape[1])

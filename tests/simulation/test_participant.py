@@ -10,14 +10,14 @@ LABELS = list(NUAMPS)
 T = np.arange(6000) / 1000
 
 
-def eeg(left, right, *, person="A", chunk=6000):
-    participant = Participant(LABELS, 1000, SimulationSettings(), person=person, seed=0)
+def eeg(left, right, *, person="A", chunk=6000, scale=1):
+    participant = Participant(LABELS, 1000, SimulationSettings(response_scale=scale), person=person, seed=0)
     return np.vstack([participant.eeg(part) for part in np.split(np.stack([left, right]), T.size // chunk, axis=1)])
 
 
 def response(left, right, **options):
     """Amplitude by hertz and channel, with the background taken away."""
-    evoked = eeg(left, right, **options) - eeg(0 * T, 0 * T, **options)
+    evoked = eeg(left, right, **options) - eeg(left, right, scale=0, **options)
     return np.abs(np.fft.rfft(evoked[-1000:], axis=0)) / 500
 
 
@@ -40,3 +40,11 @@ def test_chunking_changes_nothing_and_people_differ():
     light = sine_flicker(T, mean=19.6, frequency=7)
     np.testing.assert_allclose(eeg(light, light, chunk=30), eeg(light, light), atol=1e-9)
     assert response(light, light)[7].max() != pytest.approx(response(light, light, person="B")[7].max(), rel=0.01)
+
+
+def test_light_blocks_alpha():
+    def alpha(luminance):
+        spectrum = np.abs(np.fft.rfft(eeg(luminance + 0 * T, luminance + 0 * T)[1000:, LABELS.index("PO1")]))
+        return np.sum(spectrum[43:58] ** 2)
+
+    assert alpha(20) < alpha(0) / 2

@@ -18,6 +18,7 @@ def analyze(
     event: options.Event = None,
     events: options.Events = None,
     units: options.Units = None,
+    stream: options.Stream = None,
     epoch: options.Epoch = None,
     window: options.Window = None,
     channel: options.Channel = None,
@@ -64,6 +65,7 @@ def analyze(
             conditions=conditions,
             events=events,
             units=units,
+            stream=stream,
             changes=changes,
             progress=progress,
         )
