@@ -61,7 +61,7 @@ def draw_scatter(coupling: PowerCoupling, pair: tuple[float, float], ax: Axes) -
     row, column = map(coupling.nearest, pair)
     ax.scatter(coupling.series(pair[0]), coupling.series(pair[1]), s=3, color=COLORS[0], alpha=0.5, linewidths=0)
     ax.set(xlabel=f"Power at {coupling.freqs[row]:.1f} Hz (z)", ylabel=f"Power at {coupling.freqs[column]:.1f} Hz (z)")
-    ax.set_title(f"r = {coupling.r[row, column]:.2f}")
+    ax.set_title(f"r = {coupling.r[row, column]:z.2f}")
 
 
 def draw_map(component: Component, ax: Axes | None) -> Axes:

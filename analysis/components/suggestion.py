@@ -33,8 +33,8 @@ class Suggestion:
 def suggest(r: Array, freqs: Array) -> Suggestion:
     """Judge one matrix `r[freq, freq]`. The limits hold for the paper's method: Pearson's r, with 20% trimmed."""
     low_r, high_r = _block_median(r, freqs, EYE_BAND), _block_median(r, freqs, MUSCLE_BAND)
-    low = f"median r = {low_r:.2f} within {EYE_BAND[0]:g}–{EYE_BAND[1]:g} Hz"
-    high = f"median r = {high_r:.2f} within {MUSCLE_BAND[0]:g}–{MUSCLE_BAND[1]:g} Hz"
+    low = f"median r = {low_r:z.2f} within {EYE_BAND[0]:g}–{EYE_BAND[1]:g} Hz"
+    high = f"median r = {high_r:z.2f} within {MUSCLE_BAND[0]:g}–{MUSCLE_BAND[1]:g} Hz"
     if low_r >= max(EYE_R, high_r):
         reason = f"Slow frequencies rise and fall together, as in blinks: {low} (the limit is {EYE_R:.2f})."
         return Suggestion("eye", reason, low_r, high_r)

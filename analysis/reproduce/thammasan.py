@@ -80,7 +80,7 @@ def _examples(out: Path) -> list[Claim]:
             "Figure 4",
             "Only the eye component has a block of coupling within delta and theta (r = 0.74 at 2.7 and 5.3 Hz).",
             f"{_cell(eye, 2.7, 5.3)}. Median r within 1–8 Hz: "
-            + ", ".join(f"{name.lower()} {r:.2f}" for name, r in low_r.items())
+            + ", ".join(f"{name.lower()} {r:z.2f}" for name, r in low_r.items())
             + ".",
             _coupled(eye, 2.7, 5.3) and not _coupled(brain, 2.7, 5.3) and not _coupled(muscle, 2.7, 5.3),
         ),
@@ -121,7 +121,7 @@ def _classes(out: Path) -> list[Claim]:
             "Figure 2",
             "The matrices of the brain, eye and muscle classes can be told apart.",
             "Median r within 1–8 Hz and within 20–50 Hz: "
-            + "; ".join(f"{kind} {each.low_r:.2f} and {each.high_r:.2f}" for kind, each in read.items())
+            + "; ".join(f"{kind} {each.low_r:z.2f} and {each.high_r:z.2f}" for kind, each in read.items())
             + ".",
             all(each.kind == kind for kind, each in read.items()),
         ),
@@ -146,7 +146,7 @@ def _coupled(coupling: PowerCoupling, first: float, second: float) -> bool:
 
 def _cell(coupling: PowerCoupling, first: float, second: float) -> str:
     verdict = "significant" if _coupled(coupling, first, second) else "not significant"
-    return f"r = {_r(coupling, first, second):.2f} at {first:.3g} and {second:.3g} Hz, {verdict}"
+    return f"r = {_r(coupling, first, second):z.2f} at {first:.3g} and {second:.3g} Hz, {verdict}"
 
 
 def _draw_examples(rows: Mapping[str, tuple[PowerCoupling, tuple[float, float]]], path: Path) -> None:
