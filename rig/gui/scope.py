@@ -6,7 +6,8 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt5.QtGui import QFont, QFontMetrics
+from PyQt5.QtCore import QRectF
+from PyQt5.QtGui import QFont, QFontMetrics, QPainter, QPolygonF
 from PyQt5.QtWidgets import QWidget
 from scipy import signal
 
@@ -22,8 +23,36 @@ SECONDS = 5.0
 SETTLING = 1.5
 """Seconds before the left edge, in which the filter settles."""
 DRAWN_SFREQ = 200
+REACH = 3
+"""How many rows away a trace may swing."""
 N_MARKS = 8
 ALL, VISUAL = "All channels", "Visual and eyes"
+
+
+class Traces(pg.GraphicsObject):
+    """Many lines as one item. A curve for each would spend longer on finding its bounds than on being drawn."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._pen = pg.mkPen(theme.ACCENT)
+        self.lines: list[QPolygonF] = []
+
+    def set_rows(self, x: Array, rows: Array) -> None:
+        if len(rows) != len(self.lines):
+            self.prepareGeometryChange()
+        self.lines = [pg.functions.create_qpolygonf(len(x)) for _ in rows]
+        for line, y in zip(self.lines, rows, strict=True):
+            points = pg.functions.ndarray_from_qpolygonf(line)
+            points[:, 0], points[:, 1] = x, y
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(-SECONDS, -len(self.lines) - REACH, SECONDS, len(self.lines) + 2 * REACH)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        painter.setPen(self._pen)
+        for line in self.lines:
+            painter.drawPolyline(line)
 
 
 class Scope(QWidget):
@@ -49,7 +78,8 @@ class Scope(QWidget):
         self._font = QFont(self.font().family(), 8)
         self.plot.getAxis("left").setStyle(tickFont=self._font, tickLength=0, hideOverlappingLabels=False)
         self.plot.disableAutoRange()
-        self._curves: list[pg.PlotCurveItem] = []
+        self.traces = Traces()
+        self.plot.addItem(self.traces, ignoreBounds=True)
         self._bands = [(shade(self.plot), pg.TextItem(color=theme.WARNING, fill=theme.PANEL)) for _ in range(N_MARKS)]
         for _, name in self._bands:
             name.setZValue(1)
@@ -65,8 +95,7 @@ class Scope(QWidget):
     def _clear(self) -> None:
         self._marks.clear()
         self._draw_marks(0)
-        for curve in self._curves:
-            curve.clear()
+        self.traces.set_rows(np.empty(0), np.empty((0, 0)))
 
     def _redraw(self) -> None:
         if self.isVisible() and (eeg := self._link.recent_eeg(SECONDS + SETTLING)) and eeg.labels:
@@ -78,13 +107,8 @@ class Scope(QWidget):
             self.channels.offer(_channel_groups(eeg.labels))
         picks = self.channels.value
         ages, microvolts = for_display(eeg, picks, filtered=self.filter.value)
-        rows = np.clip(microvolts / self.scale.value, -3, 3) - np.arange(len(picks))[:, None]
-        while len(self._curves) < len(rows):
-            self._curves.append(self.plot.curve(theme.ACCENT, smooth=False))
-        for index, curve in enumerate(self._curves):
-            curve.setVisible(index < len(rows))
-            if index < len(rows):
-                curve.setData(ages, rows[index], connect="all", skipFiniteCheck=True)
+        rows = np.clip(microvolts / self.scale.value, -REACH, REACH) - np.arange(len(picks))[:, None]
+        self.traces.set_rows(ages, rows)
         self._label_rows([eeg.labels[pick] for pick in picks])
         self._draw_marks(eeg.times[-1])
 

@@ -7,6 +7,7 @@ a little; and no ICA component is removed.
 import io
 import tempfile
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 
 import mne
@@ -22,7 +23,7 @@ from analysis.spectra import HoloSpectrum, hhsa
 from analysis.ssvep import Response, Spectrum, amplitude_spectrum, measure_responses, peak_to_peak
 from analysis.ssvep.rejection import FLAT_UV
 from analysis.types import Array
-from rig.config import Protocol
+from rig.config import Protocol, load_protocol
 from rig.session.folder import SessionFolder
 from rig.session.load import conditions_of, load_parts
 from rig.session.montage import Eeg
@@ -162,5 +163,10 @@ class LiveAnalysis:
 
 
 def warm_up() -> None:
-    """Compile or load the decomposition's kernels now, so that it does not happen during a session."""
-    hhsa(np.random.default_rng(0).standard_normal(3000), 1000.0, n_jobs=1)
+    """Analyse a trial of noise, so that nothing is left to be imported or compiled during a session."""
+    protocol, times = load_protocol("experiment1"), np.arange(-1000, 4000) / 1000
+    noise, condition = np.random.default_rng(0).standard_normal((3, len(times))), protocol.conditions[-1]
+    trial = Trial(trial=1, condition=condition.name, code=condition.code, onset=0, status="ok", planned=1, part=1)
+    with closing(LiveAnalysis(protocol)) as live:
+        live.add(trial, Eeg(noise, times, 1000.0, ("Oz", "A1", "A2")))
+        live.standings()

@@ -16,11 +16,11 @@ class LightView(QWidget):
         plots = [Plot(f"{eye.title()} eye, seconds", "cd/m²") for eye in EYES]
         plots[1].setYLink(plots[0])
         self._left = plots[0]
-        self.commanded = [plot.curve(theme.WARNING, smooth=False) for plot in plots]
+        self.commanded = [plot.curve(theme.DISABLED, smooth=False) for plot in plots]
         self.measured = [plot.curve(theme.ACCENT, smooth=False) for plot in plots]
         for curve in self.commanded:
-            curve.setPen(theme.DISABLED, width=4)
-            curve.setSegmentedLineMode("on")
+            curve.setBrush(theme.LINE)
+            curve.setFillLevel(0)
         key = Text("grey: commanded   blue: measured", "muted", wrap=False)
         self.setLayout(column(row(heading("Light"), None, key), row(*plots), self.verdict, stretch=[0, 1]))
         self.clear()
@@ -33,7 +33,7 @@ class LightView(QWidget):
     def show_trial(self, event: TrialFinished) -> None:
         for curves, traces in ((self.commanded, event.commanded), (self.measured, event.measured)):
             for curve, trace in zip(curves, traces, strict=True):
-                curve.setData(event.light_times, trace)
+                curve.setData(event.light_times, trace, connect="all")
         self._left.setYRange(0, max(event.commanded.max(initial=1), event.measured.max(initial=1)))
         trial = event.trial
         name = f"Trial {trial.trial}, {trial.condition}"
