@@ -1,0 +1,90 @@
+"""The measures that a study averages and tests, each as an array with named axes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter1d
+
+from analysis.pipeline import Results
+from analysis.spectra import HilbertSpectrum, HoloSpectrum
+from analysis.types import Array
+
+TESTED = ("snr", "snr_single_trial", "holo", "holo_single_trial", "pac")
+OF = {"average": "", "single trials": "_single_trial"}
+"""What a spectrum can be of, and the ending of its measures' names."""
+_N_FRAMES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """`values[..., row, column]` or `values[..., column]`, with the coordinates of those last axes by name."""
+
+    axes: Mapping[str, Array]
+    values: Array
+
+    def at(self, positions: Array) -> Array:
+        """The values at some positions along the last axis, interpolated; NaN well beyond its ends."""
+        *_, known = self.axes.values()
+        if np.array_equal(positions, known):
+            return self.values
+        step = known[1] - known[0]
+        values = np.apply_along_axis(lambda row: np.interp(positions, known, row), -1, self.values)
+        return np.where((positions > known[0] - 2 * step) & (positions < known[-1] + 2 * step), values, np.nan)
+
+
+def stack(participants: Sequence[Mapping[str, Map]], axes: Mapping[str, Mapping[str, Array]]) -> dict[str, Map]:
+    """Participants' maps as one for each measure, on its `axes`. Sampling rates can make their last axes differ."""
+    stacked = {}
+    for measure, common in axes.items():
+        *_, columns = common.values()
+        stacked[measure] = Map(common, np.stack([maps[measure].at(columns) for maps in participants]))
+    return stacked
+
+
+def maps_of(results: Results, condition: str) -> dict[str, Map]:
+    """One participant's measures of a condition, at the analysed channel.
+
+    waveform: the average, in µV. amplitude: its spectrum, in µV. pac: the comodulogram's values.
+    hilbert_huang, holo: the root of smoothed power, in µV; in holo, the row at `am_hz` 0 is what is unmodulated.
+    A name that ends in _single_trial is the same measure of single trials.
+    """
+    measures, band = results.measured[condition], results.settings.band
+    spectrum, pac = measures.spectrum, measures.comodulogram
+    by_hz = {"hz": spectrum.freqs}
+    maps = {
+        "waveform": Map({"time_s": results.times}, results.waveform(condition).copy()),
+        "amplitude": Map(by_hz, spectrum.amplitude),
+        "amplitude_single_trial": Map(by_hz, spectrum.amplitude_single_trial),
+        "hilbert_huang": _over_time(measures.hilbert_huang, band, start=results.times[0]),
+        "holo": _holo(measures.holo, band),
+        "pac": Map({"amp_hz": pac.amp_freqs, "phase_hz": pac.phase_freqs}, pac.values),
+    }
+    if measures.holo_single_trial:
+        maps["holo_single_trial"] = _holo(measures.holo_single_trial, band)
+    return maps
+
+
+def _holo(holo: HoloSpectrum, band: tuple[float, float]) -> Map:
+    """Only where there can be signal: t is blind to scale, and would find differences in the smoothing's tails."""
+    smooth, am_freqs = holo.smoothed(), np.r_[0, holo.am_freqs]
+    rows, columns = am_freqs <= band[1], _passed(holo.carrier_freqs, band)
+    power = np.vstack([smooth.unmodulated, smooth.power])
+    amplitude = np.where(am_freqs[:, None] < holo.carrier_freqs, np.sqrt(power), np.nan)
+    return Map({"am_hz": am_freqs[rows], "carrier_hz": holo.carrier_freqs[columns]}, amplitude[np.ix_(rows, columns)])
+
+
+def _over_time(spectrum: HilbertSpectrum, band: tuple[float, float], *, start: float) -> Map:
+    rows = _passed(spectrum.freqs, band)
+    frames = np.array_split(np.arange(len(spectrum.times)), min(_N_FRAMES, len(spectrum.times)))
+    times = np.array([start + spectrum.times[each].mean() for each in frames])
+    power = np.column_stack([spectrum.power[rows][:, each].mean(axis=1) for each in frames])
+    return Map({"hz": spectrum.freqs[rows], "time_s": times}, np.sqrt(gaussian_filter1d(power, 0.85, axis=0)))
+
+
+def _passed(centres: Array, band: tuple[float, float]) -> NDArray[np.bool_]:
+    """The bins, an eighth of an octave wide, that reach into the pass band, and one more on each side."""
+    return (centres >= band[0] / 2 ** (3 / 16)) & (centres <= band[1] * 2 ** (3 / 16))
