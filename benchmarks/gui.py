@@ -18,11 +18,15 @@ import pyqtgraph as pg
 from PyQt5.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
 from PyQt5.QtWidgets import QApplication, QWidget
 
+from analysis.pipeline import Results, analyze
+from rig.config.files import bundled
 from rig.gui.app import guarded
 from rig.gui.scope import ALL, SECONDS, SETTLING
 from rig.gui.theme import apply_theme
 from rig.gui.window import Window
 from rig.session import events
+from rig.session.analyze import open_inputs
+from rig.session.live import Standing
 
 REAL_SECONDS = 40
 SPEED = 10
@@ -40,11 +44,11 @@ class Paints(QObject):
         return False
 
 
-def wait(until: Callable[[], object]) -> list[float]:
-    """Run the event loop. Gives the times at which a 5 ms timer was served."""
+def wait(until: Callable[[], object]) -> list[tuple[float, float]]:
+    """Run the event loop. Gives the time, and the CPU time of all threads, whenever a 5 ms timer was served."""
     loop, timer, beats = QEventLoop(), QTimer(), []
     timer.setTimerType(Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(lambda: (beats.append(time.perf_counter()), until() and loop.quit()))
+    timer.timeout.connect(lambda: (beats.append((time.perf_counter(), time.process_time())), until() and loop.quit()))
     timer.start(5)
     loop.exec()
     timer.stop()
@@ -58,6 +62,11 @@ def running(speed: float) -> Iterator[Window]:
         memory = QSettings(str(Path(folder, "window.ini")), QSettings.IniFormat)
         memory.setValue("folder", folder)
         memory.setValue("participant", "P01")
+        seeded = Path(folder, "seeded.toml")
+        seeded.write_text(
+            "seed = 1\n" + bundled("protocols")["experiment1"].read_text(encoding="utf-8"), encoding="utf-8"
+        )
+        memory.setValue("protocol", str(seeded))
         window = Window(memory, dry_run=True)
         window.resize(1920, 1080)
         with guarded(window):
@@ -90,9 +99,9 @@ def smoothness() -> None:
     with running(1) as window:
         scope, end = window.run.scope, time.monotonic() + REAL_SECONDS
         paints = Paints(scope.plot.viewport())
-        stalls = 1e3 * np.diff(wait(lambda: time.monotonic() > end))
+        stall, stall_cpu = 1e3 * np.diff(wait(lambda: time.monotonic() > end), axis=0).max(axis=0)
         print(f"frames a second          {paints.count / REAL_SECONDS:6.1f}   (target: 30)")
-        print(f"longest stall, ms        {stalls.max():6.0f}   (target: under 100)")
+        print(f"longest stall, ms        {stall:6.0f}   (target: under 100; most CPU in one: {stall_cpu:.0f})")
 
         eeg = window.link.recent_eeg(SECONDS + SETTLING)
         assert eeg is not None
@@ -125,9 +134,29 @@ def memory_use() -> None:
     with running(SPEED) as window:
         window.link.happened.connect(weigh)
         wait(lambda: window.run.hold.text().startswith("Finish") or not window.link.session)
+        wait(lambda: not window.run.feed.worker.busy)
+        window.link.close()
+        (folder,) = window.setup.root.glob("P01_*")
+        live, report = window.run.tally.standings, analyze(*open_inputs([folder]))
     sixths = [np.median(part) for part in np.array_split(megabytes, 6)]
     print(f"MB, in each 3 minutes    {'  '.join(f'{part:.0f}' for part in sixths)}   ({len(megabytes)} trials)")
     print(f"growth after the first   {sixths[-1] / sixths[0] - 1:6.1%}   (the EEG itself is {1080 * 41 * 4e-3:.0f} MB)")
+    agreement(live, report)
+
+
+def agreement(live: dict[str, Standing], report: Results) -> None:
+    ratios = [
+        (ours.amplitude_uv / theirs.amplitude_uv, ours.snr / theirs.snr)
+        for name, standing in live.items()
+        for ours, theirs in zip(
+            standing.average.tags if standing.average else (), report.measured[name].responses, strict=False
+        )
+    ]
+    amplitude, snr = np.abs(np.array(ratios) - 1).max(axis=0)
+    n_other = sum(abs(live[name].n_kept - result.n_kept) for name, result in report.conditions.items())
+    print(
+        f"live against the report  trials kept differ by {n_other}; at worst, amplitude by {amplitude:.2%}, SNR by {snr:.2%}"
+    )
 
 
 if __name__ == "__main__":

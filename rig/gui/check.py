@@ -1,13 +1,14 @@
 """The page on which the rig and the electrodes are checked, and the session is started."""
 
 from PyQt5.QtCore import QTimer, pyqtSignal
-from PyQt5.QtWidgets import QCheckBox, QHeaderView, QWidget
+from PyQt5.QtWidgets import QCheckBox, QWidget
 
 from rig.gui import theme
 from rig.gui.head import QualityMap
 from rig.gui.link import SessionLink
 from rig.gui.scope import ALL, Scope
 from rig.gui.widgets import Table, Text, button, column, heading, row
+from rig.gui.wording import for_the_window, sentence
 from rig.session import Plan, events
 from rig.session.quality import channel_quality
 
@@ -25,7 +26,7 @@ class CheckPage(QWidget):
         self._ready = False
         self.status = Text(role="headline")
         self.checks = Table("", "Check", "Finding, and what to do")
-        self.checks.row_header.setSectionResizeMode(QHeaderView.ResizeToContents)
+        self.checks.let_rows_wrap()
         self.scope, self.head, self.poor = Scope(link, channels=ALL), QualityMap(), Text()
         self.again = button("Check &again", self._check_again)
         self.screened = QCheckBox("The &participant has been screened for photosensitivity, and has consented")
@@ -81,7 +82,7 @@ class CheckPage(QWidget):
             case events.Checked(checks):
                 self._ready = event.ready
                 worst_first = sorted(checks, key=lambda check: list(STATUSES).index(check.status))
-                self.checks.fill([(STATUSES[c.status], c.name, f"{c.message}\n{c.fix}".strip()) for c in worst_first])
+                self.checks.fill([(STATUSES[c.status], c.name, _finding(c)) for c in worst_first])
                 self.status.setText(self._verdict(event))
                 (self.screened if event.ready else self.again).setFocus()
             case events.Recording():
@@ -117,3 +118,7 @@ class CheckPage(QWidget):
             poor = [f"{each.label} is {each.verdict}" for each in channels if each.verdict != "good"]
             listed = ", ".join(poor[:8]) + (f", and {len(poor) - 8} more" if len(poor) > 8 else "")
             self.poor.say(f"{listed}." if poor else f"All {len(channels)} are good.", "warning" if poor else "good")
+
+
+def _finding(check: events.Check) -> str:
+    return for_the_window(f"{sentence(check.message)}\n→ {check.fix}") if check.fix else check.message

@@ -17,6 +17,7 @@ from rig.gui import theme
 from rig.gui.link import SessionLink
 from rig.gui.plots import Plot, shade
 from rig.gui.widgets import Choice, column, heading, row
+from rig.session import events
 from rig.session.montage import Eeg
 
 SECONDS = 5.0
@@ -86,16 +87,18 @@ class Scope(QWidget):
             self.plot.addItem(name, ignoreBounds=True)
         self.setLayout(column(row(heading("EEG"), None, self.channels, self.scale, self.filter), self.plot))
         link.frame.connect(self._redraw)
-        link.opened.connect(self._clear)
+        link.happened.connect(self._on_event)
 
     def mark(self, start: float, stop: float, name: str) -> None:
         """Shade a stretch of the session's clock."""
         self._marks.append((start, stop, name))
 
-    def _clear(self) -> None:
-        self._marks.clear()
-        self._draw_marks(0)
-        self.traces.set_rows(np.empty(0), np.empty((0, 0)))
+    def _on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Ended):  # old EEG must not pass for live
+            self._marks.clear()
+            self._draw_marks(0)
+            self._label_rows([])
+            self.traces.set_rows(np.empty(0), np.empty((0, 0)))
 
     def _redraw(self) -> None:
         if self.isVisible() and (eeg := self._link.recent_eeg(SECONDS + SETTLING)) and eeg.labels:

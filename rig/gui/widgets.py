@@ -1,6 +1,5 @@
 """The plain parts that every page is made of. None of them reads its text as markup."""
 
-import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -146,6 +145,12 @@ class Table(QTableWidget):
     def sizeHintForColumn(self, column: int) -> int:
         return min(super().sizeHintForColumn(column) + 12, _WIDEST_COLUMN)
 
+    def let_rows_wrap(self) -> None:
+        self.row_header.setSectionResizeMode(QHeaderView.ResizeToContents)
+
+    def sizeHintForRow(self, row: int) -> int:
+        return super().sizeHintForRow(row) + 5
+
     def fill(self, rows: Sequence[Sequence[Cell]], *, ticked: Iterable[bool] = ()) -> None:
         """Replace the contents without a signal. With `ticked`, each row starts with a box."""
         with QSignalBlocker(self):
@@ -245,7 +250,3 @@ def ask_new_file(parent: QWidget, title: str, start: Path, kinds: str) -> Path |
     dialog.setAcceptMode(QFileDialog.AcceptSave)
     dialog.setDefaultSuffix(start.suffix)
     return Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-
-
-def duration(seconds: float) -> str:
-    return f"{math.ceil(seconds)} s" if seconds < 90 else f"{round(seconds / 60)} min"

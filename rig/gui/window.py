@@ -14,7 +14,7 @@ from rig.gui.review.page import ReviewPage
 from rig.gui.run.page import RunPage
 from rig.gui.setup.page import SetupPage
 from rig.gui.widgets import Banner, Text, button, column, delayed, row
-from rig.gui.worker import EXPECTED, explain
+from rig.gui.wording import EXPECTED, explain, for_the_window
 from rig.session import Plan, events
 
 
@@ -164,7 +164,7 @@ class Window(QWidget):
         self.notice.say(f"The running result may be out of date; the recording is not affected. {explain(error)}")
 
     def _tell(self, message: str, *, alarm: bool) -> None:
-        (self.alarm if alarm else self.notice).say(message)
+        (self.alarm if alarm else self.notice).say(for_the_window(message))
         if alarm:
             print(message, file=sys.stderr)
             if self.isMinimized():

@@ -9,20 +9,10 @@ from typing import TypeVar
 
 from PyQt5.QtCore import QObject, pyqtSignal
 
-from analysis.errors import InputError, MissingExtraError
 from analysis.types import Progress
-from rig.errors import RigError
+from rig.gui.wording import EXPECTED
 
 Result = TypeVar("Result")
-
-EXPECTED = (InputError, MissingExtraError, RigError, OSError)
-"""Errors whose own words say what to do."""
-
-
-def explain(error: BaseException) -> str:
-    if isinstance(error, EXPECTED):
-        return str(error)
-    return f"flicker-rig has failed unexpectedly ({error!r}). Please report this."
 
 
 class Worker(QObject):

@@ -62,7 +62,8 @@ def test_a_dry_run_with_a_fault_a_pause_a_stop_a_resume_and_a_review(user, windo
     run.tally.table.selectRow(1)
     user.click(run.tally.add)
     user.wait_at("Continue")
-    user.click(run.hold)
+    run.tally.table.setFocus()
+    user.press(Qt.Key_Space)
     user.wait(lambda: counted() == 9)
     assert [row[:2] for row in cells(run.tally.table)] == [["steady", "4"], ["3PAC", "5"]]
     assert "at 16 Hz" in run.result.snr.text()

@@ -86,7 +86,9 @@ def test_another_labs_recording_in_every_view(user, review, tmp_path, monkeypatc
 
     dialog = review.open_recording(path)
     describe(user, dialog, go=["24", "", "3", "nested"])
-    assert not dialog.ok.isEnabled()  # the units are implausible
+    assert not dialog.ok.isEnabled()
+    assert "implausible" in dialog.problem.text()
+    assert "--units" not in dialog.problem.text()
     dialog.units.choose("uV")
     user.click(dialog.ok)
     user.wait_for_review()

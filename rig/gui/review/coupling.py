@@ -1,7 +1,7 @@
 """A condition's comodulogram, and whether its Holo-Hilbert spectrum supports each significant cluster."""
 
 import numpy as np
-from PyQt5.QtWidgets import QHeaderView, QWidget
+from PyQt5.QtWidgets import QWidget
 
 from analysis.pac import Cluster, Comodulogram
 from analysis.pac.plots import LABELS
@@ -24,7 +24,7 @@ class CouplingView(QWidget):
         self._significant = self.plot.dots("white", 6)
         self._significant.setPen("black")
         self.verdicts = Table("Cluster", "Verdict")
-        self.verdicts.row_header.setSectionResizeMode(QHeaderView.ResizeToContents)
+        self.verdicts.let_rows_wrap()
         left = column(row(self.condition, None, stretch=[1, 2]), self.plot, key, self.reading, stretch=[0, 1])
         self.setLayout(row(left, column(heading("True or spurious?"), self.summary, self.verdicts), stretch=[1, 1]))
         self.condition.currentIndexChanged.connect(self._draw)
@@ -43,6 +43,8 @@ class CouplingView(QWidget):
         finite = pac.values[np.isfinite(pac.values)]
         low, high = (0 if pac.method == "tort" else finite.min(), finite.max()) if finite.size else (0, 1)
         self.plot.show_image(pac.values, (low, high if high > low else low + 1))
+        if (rows := np.flatnonzero(np.isfinite(pac.values).any(axis=1))).size:
+            self.plot.setYRange(-0.5, rows[-1] + 0.5, padding=0)
         self.plot.bar.axis.setLabel(LABELS[pac.method])
         self.plot.set_ticks("bottom", _ticks(pac.phase_freqs))
         self.plot.set_ticks("left", _ticks(pac.amp_freqs))

@@ -24,7 +24,8 @@ from rig.gui.review.recording import RecordingDialog
 from rig.gui.review.source import Source, latest_results, save_anew
 from rig.gui.review.trials import TrialsView
 from rig.gui.widgets import Text, ask_file, ask_folder, button, column, row
-from rig.gui.worker import Worker, explain
+from rig.gui.wording import explain, for_the_window
+from rig.gui.worker import Worker
 from rig.session.analyze import open_inputs
 from rig.session.folder import SessionFolder, is_session
 
@@ -42,7 +43,7 @@ class ReviewPage(QWidget):
         self.saved_in: Path | None = None
         self._message = ("Open a session, or any lab's recording. Raw data is never changed.", "muted")
 
-        self.title, self.status, self.options = Text(role="headline"), Text(), Options()
+        self.title, self.status, self.options = Text("Nothing is open", "headline"), Text(), Options()
         self.analyse, self.cancel = button("&Analyse", self._analyse, "primary"), button("Cancel", self._cancel)
         self.save, self.report = button("&Save results", self._save), button("Open the &report", self._open_report)
         self.bar, self.notes = QProgressBar(), QPlainTextEdit()
@@ -70,6 +71,9 @@ class ReviewPage(QWidget):
         for view, name in zip(views, names, strict=True):
             view.setContentsMargins(0, 8, 0, 0)
             self.tabs.addTab(view, name)
+        policy = self.tabs.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.tabs.setSizePolicy(policy)
         side = QWidget()
         side.setFixedWidth(310)
         opening = row(button("&Open a session…", self._ask_session), button("A recording…", self._ask_recording))
@@ -95,11 +99,7 @@ class ReviewPage(QWidget):
 
     def open_recording(self, path: Path) -> RecordingDialog:
         def read() -> None:
-            described: dict[str, Any] = {
-                "conditions": dialog.conditions,
-                "units": dialog.units.value,
-                "events": dialog.events,
-            }
+            described = dialog.described
             self.worker.submit(
                 lambda progress: Source(path, *open_inputs([path], progress=progress, **described)), self._take
             )
@@ -126,7 +126,7 @@ class ReviewPage(QWidget):
     def _forget(self) -> None:
         self.worker.cancel()
         self.source = self.results = self.saved_in = None
-        self.title.clear()
+        self.title.setText("Nothing is open")
         self.notes.clear()
         self.trials.show_results(None)
         self._say("")
@@ -171,7 +171,7 @@ class ReviewPage(QWidget):
         self.results, self.source = results, replace(self.source, settings=results.settings)
         self.options.show_settings(results.settings, _channels(self.source))
         removal = [results.removal.describe()] if results.removal else []
-        self.notes.setPlainText("\n\n".join([*results.notes, *removal]))
+        self.notes.setPlainText(for_the_window("\n\n".join([*results.notes, *removal])))
         for view in (self.compare, self.holo, self.coupling, self.trials, self.figures):
             view.show_results(results)
         self._note_saved(saved_in)

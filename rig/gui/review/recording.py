@@ -1,6 +1,7 @@
 """Tell the analysis what another lab's recording holds: its units, and the flicker that each event code starts."""
 
 from pathlib import Path
+from typing import Any
 
 from PyQt5.QtWidgets import QDialog, QLineEdit, QWidget
 
@@ -8,8 +9,9 @@ from analysis.dataset import Condition
 from analysis.errors import InputError
 from analysis.io import Recording, open_recording
 from rig.gui.setup.rows import to_number
-from rig.gui.widgets import Choice, Table, Text, ask_file, button, column, duration, form, row
-from rig.gui.worker import Worker, explain
+from rig.gui.widgets import Choice, Part, Table, Text, ask_file, button, column, form, row
+from rig.gui.wording import duration, explain
+from rig.gui.worker import Worker
 
 UNITS = {"As the file says": None, "Volts": "V", "Millivolts": "mV", "Microvolts": "uV", "Nanovolts": "nV"}
 MAX_CODES = 100
@@ -17,7 +19,7 @@ MAX_CODES = 100
 
 
 class RecordingDialog(QDialog):
-    """When it is accepted, `conditions`, `units.value` and `events` are the arguments of `open_inputs`."""
+    """When it is accepted, `described` holds the options of `open_inputs`."""
 
     def __init__(self, parent: QWidget, worker: Worker, path: Path) -> None:
         super().__init__(parent)
@@ -29,16 +31,21 @@ class RecordingDialog(QDialog):
         self.fields: dict[str, list[QLineEdit]] = {}
         self._units_problem = ""
         self.about, self.problem, self._events_name = Text(), Text(), Text(role="muted")
-        self.units = Choice(UNITS)
+        self.units, self.stream = Choice(UNITS), QLineEdit()
+        self.stream.setPlaceholderText("Its name or number, if the file holds several of EEG")
+        self.stream.editingFinished.connect(self._on_stream)
         self.codes = Table("Code", "Events", "Flicker, Hz", "Second flicker, Hz", "Modulation, Hz", "Name")
         self.codes.row_header.setDefaultSectionSize(30)
         self.codes.setSelectionMode(Table.NoSelection)
         self.ok = button("&Open", self.accept, "primary")
         self.ok.setDefault(True)
         events = row(button("From a &file…", self._choose_events), self._events_name, stretch=[0, 1])
+        fields: dict[str, Part] = {"&Units": self.units, "Events": events}
+        if path.suffix.lower() == ".xdf":
+            fields["&Stream"] = self.stream
         layout = column(
             self.about,
-            form({"&Units": self.units, "Events": events}),
+            form(fields),
             Text("Give the flicker that each code starts, and 0 for a control. Leave other codes empty.", "muted"),
             self.codes,
             row(self.problem, button("Cancel", self.reject), self.ok, stretch=[1]),
@@ -50,17 +57,29 @@ class RecordingDialog(QDialog):
         worker.failed.connect(self._fail)
         self._read()
 
+    @property
+    def described(self) -> dict[str, Any]:
+        return self._how_to_read() | {"conditions": self.conditions}
+
+    def _how_to_read(self) -> dict[str, Any]:
+        return {"units": self.units.value, "events": self.events, "stream": self.stream.text().strip() or None}
+
+    def _on_stream(self) -> None:
+        if self.stream.isModified():
+            self.stream.setModified(False)
+            self._read()
+
     def _choose_events(self) -> None:
         if path := ask_file(self, "Choose the file of events", self.path.parent):
             self.events = path
             self._read()
 
     def _read(self) -> None:
-        path, units, events = self.path, self.units.value, self.events
+        path, how = self.path, self._how_to_read()
         self.ok.setEnabled(False)
         self.problem.say("Reading…", "muted")
         self._worker.cancel()
-        self._worker.submit(lambda _: open_recording(path, units=units, events=events), self._show)
+        self._worker.submit(lambda _: open_recording(path, **how), self._show)
 
     def _fail(self, error: Exception) -> None:
         self.codes.fill([])

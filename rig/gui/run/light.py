@@ -6,6 +6,7 @@ from rig.config.table import EYES
 from rig.gui import theme
 from rig.gui.plots import Plot
 from rig.gui.widgets import Text, column, heading, row
+from rig.gui.wording import sentence
 from rig.session.events import TrialFinished
 
 
@@ -40,4 +41,4 @@ class LightView(QWidget):
         if trial.status == "ok":
             self.verdict.say(f"{name}: verified.", "good")
         else:
-            self.verdict.say(f"{name}: {trial.status}. {trial.problem[:1].upper()}{trial.problem[1:]}.", "bad")
+            self.verdict.say(f"{name}: {trial.status}. {sentence(trial.problem)}", "bad")

@@ -4,15 +4,16 @@ from datetime import datetime
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, pyqtSignal
-from PyQt5.QtGui import QKeyEvent
-from PyQt5.QtWidgets import QLineEdit, QPlainTextEdit, QProgressBar, QWidget
+from PyQt5.QtGui import QKeySequence
+from PyQt5.QtWidgets import QAbstractButton, QLineEdit, QPlainTextEdit, QProgressBar, QShortcut, QWidget
 
 from rig.gui.link import SessionLink
 from rig.gui.run.light import LightView
 from rig.gui.run.result import LiveFeed, ResultView
 from rig.gui.run.tally import Tally
 from rig.gui.scope import VISUAL, Scope
-from rig.gui.widgets import Text, button, column, duration, heading, row
+from rig.gui.widgets import Text, button, column, heading, row
+from rig.gui.wording import duration
 from rig.session import Plan, events
 from rig.session.folder import SessionFolder
 
@@ -45,8 +46,14 @@ class RunPage(QWidget):
         self.log.setMaximumBlockCount(1000)
         self.note = QLineEdit()
         self.note.setPlaceholderText("Type a note, and press Enter")
-        for each in (self.repeat, self.tally.add):  # a click must leave Space with the button that pauses
+        for each in (
+            self.repeat,
+            self.tally.add,
+            self.tally.follow,
+        ):  # a click must leave Space with the button that pauses
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        space = QShortcut(QKeySequence(Qt.Key.Key_Space), self, self._on_space)
+        space.setAutoRepeat(False)
         self._lay_out()
 
         self.note.returnPressed.connect(self._save_note)
@@ -84,11 +91,10 @@ class RunPage(QWidget):
         self.status.setText("Starting…")
         self._show_ending(None)
 
-    def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        if event and event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
-            self.hold.click()
-        else:
-            super().keyPressEvent(event)
+    def _on_space(self) -> None:
+        """From anywhere but a text field, or another button that was reached with Tab."""
+        focused = self.focusWidget()
+        (focused if isinstance(focused, QAbstractButton) else self.hold).click()
 
     @property
     def _folder(self) -> Path | None:
@@ -187,6 +193,7 @@ class RunPage(QWidget):
         if session := self._link.session:
             session.add_trials(condition, n_trials)
             self._write(f"Added {n_trials} of {condition}.")
+            self.hold.setFocus()
 
     def _save_note(self) -> None:
         if (session := self._link.session) and (text := self.note.text().strip()):

@@ -13,7 +13,8 @@ from rig.config.table import EYES
 from rig.errors import LedsMayBeLitError
 from rig.gui.setup.rows import to_number
 from rig.gui.widgets import Text, button, column, delayed, heading, row
-from rig.gui.worker import Worker, explain
+from rig.gui.wording import explain
+from rig.gui.worker import Worker
 from rig.session.calibrate import Calibrator, Readings, profile_to_write, save_calibration
 
 

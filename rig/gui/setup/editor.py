@@ -15,13 +15,13 @@ from rig.config.table import EYES, validate
 from rig.gui.setup.preview import Preview
 from rig.gui.setup.rows import NUMBERS, Row, from_rows, to_number, to_rows, to_text
 from rig.gui.widgets import Choice, Text, ask_new_file, button, column, delayed, form, row
-from rig.gui.worker import EXPECTED
+from rig.gui.wording import EXPECTED, explain
 from rig.light.limits import check_limits
 from rig.session.folder import is_session, replace_text
 
 HEADINGS = {
     "name": "Name",
-    "code": "Trigger code",
+    "code": "Trigger",
     "eye": "Eye",
     "waveform": "Waveform",
     "frequency": "Frequency, Hz",
@@ -41,6 +41,9 @@ class ConditionRow:
         self.eye.choose(values["eye"])
         self.waveform.choose(values["waveform"])
         self.texts = {key: QLineEdit(values.get(key, "")) for key in ("name", "code", *NUMBERS)}
+        self.texts["mean_luminance"].setPlaceholderText("as above")
+        for choice in (self.eye, self.waveform):
+            choice.setMinimumContentsLength(5)
         self.fields: dict[str, QWidget] = {**self.texts, "eye": self.eye, "waveform": self.waveform}
         for key, field in self.fields.items():
             field.setAccessibleName(HEADINGS[key])
@@ -110,8 +113,8 @@ class ProtocolEditor(QDialog):
 
     def _make_table(self) -> QScrollArea:
         self._grid = QGridLayout()
-        self._grid.setSpacing(3)
-        self._grid.setColumnStretch(0, 2)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setHorizontalSpacing(10)
         for place, text in enumerate(HEADINGS.values()):
             self._grid.addWidget(Text(text, "muted", wrap=False), 0, place)
             self._grid.setColumnStretch(place, 1 if place else 2)
@@ -173,7 +176,7 @@ class ProtocolEditor(QDialog):
                 check_limits(protocol, self._profile, source="On this rig")
             self.problem.say("The protocol is valid.", "good")
         except InputError as error:
-            self.problem.say(str(error).splitlines()[0], "warning" if protocol else "bad")
+            self.problem.say(explain(error).splitlines()[0], "warning" if protocol else "bad")
         self.save.setEnabled(protocol is not None)
         self.preview.setEnabled(protocol is not None)
 

@@ -27,12 +27,12 @@ from rig.gui.widgets import (
     button,
     column,
     delayed,
-    duration,
     form,
     heading,
     row,
 )
-from rig.gui.worker import EXPECTED, Worker
+from rig.gui.wording import EXPECTED, duration, explain
+from rig.gui.worker import Worker
 from rig.session import Plan
 from rig.session.folder import SessionFolder
 from rig.session.plan import new_folder
@@ -174,7 +174,7 @@ class SetupPage(QWidget):
             plan = self._plan(protocol, load_profile(self.profile.value))
             self.problem.say(f"It will be saved as {plan.folder}" if plan and plan.folder else "", "muted")
         except EXPECTED as error:
-            self.problem.say(str(error).splitlines()[0], "warning")
+            self.problem.say(explain(error).splitlines()[0], "warning")
         self._preview(protocol)
         self.rehearsal.speeds.setEnabled(not self.stream.value)
         self.search.setEnabled(not self.devices.busy)

@@ -7,7 +7,8 @@ from PyQt5.QtCore import pyqtSignal
 from PyQt5.QtWidgets import QWidget
 
 from rig.gui.widgets import Choice, ask_folder, button, column, heading, row
-from rig.gui.worker import EXPECTED, Worker
+from rig.gui.wording import EXPECTED
+from rig.gui.worker import Worker
 from rig.session.folder import SessionFolder, is_session
 
 
