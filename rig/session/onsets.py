@@ -12,7 +12,7 @@ from rig.session.trials import Trial
 
 @dataclass(frozen=True)
 class Onset:
-    """`marker_error` is where the marker alone would have put it, less where the trigger did; None without one."""
+    """`marker_error` is where the marker and the profile's delay put it, less where its trigger, if any, did."""
 
     trial: Trial
     sample: int
@@ -27,15 +27,15 @@ def place_onsets(trials: Sequence[Trial], timeline: Timeline, triggers: Triggers
     """
     times = timeline.times
     found = [triggers.find(trial.code, trial.onset + delay) for trial in trials]
+    stated = delay
     if delays := [
         times[sample] - trial.onset for trial, sample in zip(trials, found, strict=True) if sample is not None
     ]:
         delay = float(np.median(delays))
     onsets = []
     for trial, sample in zip(trials, found, strict=True):
-        marked = trial.onset + delay
         if sample is not None:
-            onsets.append(Onset(trial, sample, float(marked - times[sample])))
-        elif np.isfinite(nearest := timeline.locate(np.array([marked]))[0]):
+            onsets.append(Onset(trial, sample, float(trial.onset + stated - times[sample])))
+        elif np.isfinite(nearest := timeline.locate(np.array([trial.onset + delay]))[0]):
             onsets.append(Onset(trial, int(nearest), None))
     return onsets

@@ -55,8 +55,8 @@ class VisualSystem:
 class Alpha:
     """A rhythm over each half of the back of the head, strong in the dark and blocked by light."""
 
-    def __init__(self, head: Head, sfreq: float, traits: np.random.Generator, seed: int) -> None:
-        self._rng = np.random.default_rng([seed, 2])
+    def __init__(self, head: Head, sfreq: float, traits: np.random.Generator, noise: np.random.Generator) -> None:
+        self._rng = noise
         band = traits.uniform(9.3, 11) + np.array([-0.7, 0.7])
         self._rhythm = _unit_noise_filter(signal.butter(2, band, "bandpass", fs=sfreq, output="sos"), sfreq, 2)
         self._adaptation = _Filter(signal.butter(2, 0.7, fs=sfreq, output="sos"))
@@ -71,9 +71,14 @@ class Background:
     """All that has nothing to do with the light: 1/f noise, blinks, muscle, mains hum and electrode offsets."""
 
     def __init__(
-        self, head: Head, sfreq: float, settings: SimulationSettings, traits: np.random.Generator, seed: int
+        self,
+        head: Head,
+        sfreq: float,
+        settings: SimulationSettings,
+        traits: np.random.Generator,
+        noise: np.random.Generator,
     ) -> None:
-        self._sfreq, self._settings, self._rng = sfreq, settings, np.random.default_rng(seed)
+        self._sfreq, self._settings, self._rng = sfreq, settings, noise
         self._n_made = 0
         self._ready = np.empty((0, head.n_channels))
 
@@ -123,16 +128,17 @@ class Background:
 
 
 class Participant:
-    """`person` decides the traits (latency, resonance, response size, alpha), and `seed` the noise."""
+    """`person` decides the traits (latency, resonance, response size, alpha), and with `seed` the noise."""
 
     def __init__(
         self, labels: Sequence[str], sfreq: float, settings: SimulationSettings, *, person: str, seed: int
     ) -> None:
         traits, head = np.random.default_rng(list(person.encode())), Head(labels)
+        for_alpha, for_background = np.random.default_rng([*person.encode(), 0, seed]).spawn(2)
         self._vision = VisualSystem(sfreq, traits)
         self._visual_cortex = settings.response_scale * head.patch(0, -1, 0.45)
-        self._alpha = Alpha(head, sfreq, traits, seed)
-        self._background = Background(head, sfreq, settings, traits, seed)
+        self._alpha = Alpha(head, sfreq, traits, for_alpha)
+        self._background = Background(head, sfreq, settings, traits, for_background)
 
     def eeg(self, light: Array) -> Array:
         """The next stretch of EEG, [time, channel] in µV, while seeing `light[eye, time]` in cd/m²."""
