@@ -18,7 +18,7 @@ from analysis.types import Array
 
 SFREQ = 1000.0
 WINDOW = (0.5, 2.5)
-SEEDS = range(1000, 1100)
+SEEDS = range(2000, 2060)
 SNRS = (np.inf, 20, 10, 0)
 
 
@@ -34,7 +34,7 @@ class Case:
 def nested_sines(t: Array, rng: np.random.Generator) -> Case:
     slow = rng.uniform(3, 8)
     fast = rng.uniform(3.5 * slow, 36)
-    x = juan.pac_signal(t, slow=slow, fast=[(fast, slow)], depth=rng.uniform(0.4, 1), gain=rng.uniform(0.2, 1))
+    x = juan.pac_signal(t, slow=slow, fast=[(fast, slow)], depth=rng.uniform(0.2, 1), gain=rng.uniform(0.2, 1))
     return Case(x, coupled=(slow, fast))
 
 

@@ -116,7 +116,6 @@ def measure_map(rhythms: Rhythms, settings: PacSettings, seed: int = 0) -> Comod
 
 def _measure(slow: Analytic, envelopes: Array, sfreq: float, settings: PacSettings, lag: int, seed: int) -> Array:
     """The observed map and its surrogates, [shuffle, amp, phase]."""
-
     if settings.method == "tort":
         return modulation_index(slow, envelopes, draw_shuffles(slow.shape[1], sfreq, settings, seed), settings.n_bins)
 

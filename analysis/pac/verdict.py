@@ -27,8 +27,10 @@ NEAR = 2**0.4
 """The spectrum is read this factor to either side of a frequency."""
 MIN_SHARE = 0.001
 """Of the spectrum's unmodulated power: a rhythm with less is not there."""
-MIN_DEPTH = 0.25
+MIN_DEPTH = 0.1
+"""Of the fast carrier's modulation at the slow rate."""
 MAX_HARMONIC_SHARE = 0.2
+"""Of the power around the fast frequency, for the slow wave's harmonics."""
 MAX_OCTAVE_RATIO = 4
 """A carrier is an overtone if the modulation an octave below it has this many times its power."""
 
