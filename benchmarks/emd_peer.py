@@ -1,5 +1,6 @@
 """Holo-Hilbert analysis by the `emd` package at its defaults, on our bins: the peer of the HHSA benchmarks."""
 
+import logging
 import warnings
 
 import emd
@@ -10,6 +11,7 @@ from analysis.spectra.bins import BINS_PER_OCTAVE, N_AM_BINS, N_CARRIER_BINS, ce
 from analysis.types import Array
 
 warnings.filterwarnings("ignore", module="emd")
+logging.getLogger("emd").setLevel(logging.ERROR)
 
 
 def _edges(n_bins: int) -> Array:

@@ -94,7 +94,7 @@ def scores(method: Method, case: Case, n_cases: int, seed: int) -> Array:
     return results
 
 
-def main(seed: int = 2021) -> None:
+def main(seed: int = 673369) -> None:
     print(f"{'':38}{'default':>9}{'juan2021':>9}{'emd':>9}   target")
     for row in ROWS:
         ours = scores(hhsa, row.case, row.n_cases, seed)

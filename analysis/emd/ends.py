@@ -1,4 +1,4 @@
-"""Continuing a signal past its ends, so that the splines' end errors fall outside it. Compiled."""
+"""Continuing a signal past its ends, so that the splines' end errors fall outside it."""
 
 import numpy as np
 
@@ -7,16 +7,36 @@ from analysis.types import Array
 
 ORDER = 32
 N_SPANS_FITTED = 4
+MAX_GROWTH = 1.2
+
+
+def extend(x: Array, n: int, stride: int) -> Array:
+    """`x` with `n` more samples at each end, by linear prediction from the samples nearest to it.
+
+    The predictor's taps are `stride` samples apart: neighbours in a finely sampled signal tell nothing new.
+    """
+    fitted = N_SPANS_FITTED * n
+    before, after = (_continuation(past, n, stride) for past in (x[:fitted][::-1], x[-fitted:]))
+    return np.concatenate([before[::-1], x, after])
+
+
+def _continuation(past: Array, n: int, stride: int) -> Array:
+    """The next `n` samples: predicted, or mirrored if the prediction runs away, as it does from a transient."""
+    centred = past - past.mean()
+    predicted = _predict(centred, n, stride)
+    if np.abs(predicted).max() > MAX_GROWTH * np.abs(centred).max():
+        return past[::-1][1 : n + 1]
+    return predicted + past.mean()
 
 
 @kernel
-def _burg(x: Array) -> Array:
+def _burg(x: Array, stride: int) -> Array:
     """The prediction-error filter of `x`, by Burg's method, which is always stable."""
     forward, backward = x.copy(), x.copy()
-    taps = np.zeros(min(ORDER, len(x) // 2) + 1)
+    taps = np.zeros(min(ORDER, len(x) // (2 * stride)) + 1)
     taps[0] = 1.0
     for order in range(1, len(taps)):
-        ahead = forward[order:]
+        ahead = forward[order * stride :]
         cross = energy = 0.0
         for i in range(len(ahead)):
             cross += ahead[i] * backward[i]
@@ -33,19 +53,12 @@ def _burg(x: Array) -> Array:
 
 
 @kernel
-def _predict(past: Array, n: int) -> Array:
-    taps = _burg(past)
+def _predict(past: Array, n: int, stride: int) -> Array:
+    taps = _burg(past, stride)
     run = np.zeros(len(past) + n)
     for i in range(len(past)):
         run[i] = past[i]
     for i in range(len(past), len(run)):
         for lag in range(len(taps) - 1, 0, -1):
-            run[i] -= taps[lag] * run[i - lag]
+            run[i] -= taps[lag] * run[i - lag * stride]
     return run[len(past) :]
-
-
-def extend(x: Array, n: int) -> Array:
-    """`x` with `n` more samples at each end, by linear prediction from the samples nearest to it."""
-    fitted = N_SPANS_FITTED * n
-    before, after = (_predict(past - past.mean(), n) + past.mean() for past in (x[:fitted][::-1], x[-fitted:]))
-    return np.concatenate([before[::-1], x, after])

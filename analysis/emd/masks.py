@@ -23,7 +23,7 @@ HALF_BAND = 1.45
 
 def masks_between(found: Survey, *, slowest: float) -> list[float]:
     """Masks (Hz, falling) that give each rhythm a mode, and divide the rest into octaves down to `slowest`."""
-    top = found.top
+    top = found.rhythms[-1].highest if found.shaped else found.top
     if top < slowest:
         return []
     rhythms = [rhythm for rhythm in found.rhythms if rhythm.highest >= slowest] or [Rhythm(top, top, top, top, 0.0)]

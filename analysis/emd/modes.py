@@ -103,9 +103,9 @@ def masking_emd(
 def _as_masks(masks: ArrayLike, sfreq: float) -> Array:
     freqs = np.array(masks, dtype=np.float64, ndmin=1)
     if freqs.ndim != 1 or not freqs.size or not ((freqs > 0) & (freqs < sfreq / 2)).all():
-        raise InputError(f"masks is {masks}. List frequencies in hertz, between 0 and {sfreq / 2:g} (half of sfreq).")
+        raise InputError(f"masks is {freqs}. List frequencies in hertz, between 0 and {sfreq / 2:g} (half of sfreq).")
     if (np.diff(freqs) > 0).any():
-        raise InputError(f"masks is {masks}. List the fastest first: a slow mask takes every faster wave with it.")
+        raise InputError(f"masks is {freqs}. List the fastest first: a slow mask takes every faster wave with it.")
     return freqs
 
 

@@ -9,6 +9,8 @@ from analysis.emd.splines import evaluate, find_extrema, fit_pchip, fit_splines,
 from analysis.types import Array
 
 N_NORMALISATIONS = 3
+MAX_OVERSHOOT = 1.15
+"""Between unevenly spaced crests a spline can swing far above them, and invent power."""
 SILENCE = 1e-9
 
 
@@ -119,7 +121,9 @@ def direct_quadrature(mode: Array, sfreq: float) -> tuple[Array, Array]:
     _sample_crests(mode, knots, count)
     fit_splines(knots, count, np.int64(1))
     evaluate(knots, count, zeros, curve)
-    for i in range(n):
-        amplitude[i] = max(curve[i], 0.0)
+    for k in range(count - 1):
+        ceiling = MAX_OVERSHOOT * max(knots[1, k], knots[1, k + 1])
+        for i in range(math.ceil(knots[0, k]), int(knots[0, k + 1]) + 1):
+            amplitude[i] = min(max(curve[i], 0.0), ceiling)
     _measure_frequency(carrier, n, knots, curve, sfreq, frequency)
     return frequency, amplitude

@@ -65,7 +65,8 @@ def plan_for(x: Array, sfreq: float, recipe: Recipe, *, slowest: float = 0.0, as
         margin = min(len(x) // 4, math.ceil(MARGIN_SECONDS * sfreq))
         factor = oversampling(sfreq, max((r.centre for r in found.rhythms if r.share > NOTABLE), default=0.0))
         inner = slice(margin * factor, (margin + len(x) - 1) * factor + 1)
-        samples, sfreq = upsample(extend(samples, margin), factor), sfreq * factor
+        stride = max(1, int(sfreq / (3 * found.top)))
+        samples, sfreq = upsample(extend(samples, margin, stride), factor), sfreq * factor
     return Plan(samples, sfreq, np.array([mask for mask in masks if mask < sfreq / 3]), scale, inner)
 
 

@@ -20,6 +20,8 @@ NEGLIGIBLE = 0.01
 """A share of the curvature too small to give a mask extra extrema."""
 SLIGHT = 0.003
 """A line this much weaker than a rhythm's strongest does not widen it, nor count as its harmonic."""
+MAX_HARMONICS = 16
+"""A wave with more has corners or noise, which one mode cannot follow."""
 REACH = (0.6, 1.5)
 """A rhythm owns the lines between these multiples of its centre: its side bands, but not its harmonics."""
 
@@ -35,7 +37,7 @@ class Rhythm(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """A signal's rhythms, the slowest first, and the frequency (Hz) above which nothing needs a mode of its own.
+    """A signal's rhythms, the slowest first, and the frequency (Hz) above which it is as good as empty.
 
     If `shaped`, the last rhythm is a wave that is not a sine, and all that is faster is its harmonics.
     """
@@ -55,8 +57,8 @@ def survey(x: Array, sfreq: float) -> Survey:
     lines, top = _find_lines(np.fft.rfft(tapered), sfreq / n, n_pooled)
     rhythms = _group(lines.tolist())
     for k, (wave, above) in enumerate(pairwise(rhythms)):
-        if _is_shape(above, wave, extrema_rate * sfreq):
-            return Survey(rhythms[: k + 1], wave.highest, shaped=True)
+        if top < MAX_HARMONICS * wave.strongest and _is_shape(above, wave, extrema_rate * sfreq):
+            return Survey(rhythms[: k + 1], top, shaped=True)
     return Survey(rhythms, top)
 
 

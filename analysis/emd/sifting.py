@@ -12,8 +12,8 @@ from analysis.types import Array
 MIN_EXTREMA = 3
 EMPTY = 1e-6
 """What is left of a standardised signal at this deviation holds only rounding errors."""
-GAIN = 4.0
-"""A mask's amplitude, in standard deviations of the remainder."""
+GAIN = 20.0
+"""A mask's amplitude, in standard deviations of the remainder. Under a weak mask, sharp crests add extrema."""
 JUAN_GAIN = 2.0
 """The same for Juan et al., in standard deviations of the remainder's first unmasked mode."""
 SAMPLES_PER_MASK_CYCLE = 6

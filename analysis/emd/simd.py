@@ -4,7 +4,8 @@ They are written as LLVM vectors, so they compile for any processor. None checks
 an array given to them needs `PADDING` spare elements after its last sample.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numba
 from llvmlite import ir
@@ -15,7 +16,10 @@ LANES = 8
 WORD = 64
 PADDING = WORD + 1
 
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+_Compiler: TypeAlias = Callable[[Callable[..., Any]], Callable[..., Any]]
+_intrinsic: _Compiler = intrinsic
+
+kernel: _Compiler = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 """Compiles a function once, keeps it on disk, and lets other threads run beside it.
 
 Numba notices a change only in a kernel's own file: after editing one that others call, delete `__pycache__`.
@@ -36,7 +40,7 @@ def _broadcast(builder: Any, scalar: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
-@intrinsic
+@_intrinsic
 def greater_bits(typing: Any, x: Any, i: Any, j: Any) -> Any:
     """A word whose bit k is set where `x[i + k] > x[j + k]`."""
 
@@ -47,7 +51,7 @@ def greater_bits(typing: Any, x: Any, i: Any, j: Any) -> Any:
     return types.int64(types.float64[::1], types.int64, types.int64), generate
 
 
-@intrinsic
+@_intrinsic
 def lowest_bit(typing: Any, word: Any) -> Any:
     """The position of the lowest set bit."""
 
@@ -57,7 +61,7 @@ def lowest_bit(typing: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@intrinsic
+@_intrinsic
 def add_cubic(typing: Any, x: Any, out: Any, i: Any, u: Any, cubic: Any) -> Any:
     """`out[i + k] = x[i + k] + p(u + k)` for k below `LANES`; `cubic` holds p's coefficients, highest first."""
 

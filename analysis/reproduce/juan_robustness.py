@@ -35,7 +35,7 @@ def noise() -> tuple[Figure, list[Claim]]:
 
     def detected(recipe: Recipe) -> Finding:
         spectra = [hhsa(_draws(snr_db), SFREQ, recipe=recipe) for snr_db in SNRS_DB]
-        found = [np.mean([is_near(holo.channel(k).peak(), 16, 3) for k in range(N_DRAWS)]) for holo in spectra]
+        found = [sum(is_near(holo.channel(k).peak(), 16, 3) for k in range(N_DRAWS)) / N_DRAWS for holo in spectra]
         return f"it is the peak in {listed(found, '.0%')} of {N_DRAWS} draws at {listed(SNRS_DB, 'g')} dB", min(
             found
         ) > 0.5

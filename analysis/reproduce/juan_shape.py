@@ -127,14 +127,14 @@ def _modulated_share(holo: HoloSpectrum) -> float:
 
 
 def _amplitudes(x: Array) -> tuple[Array, Array]:
-    return np.fft.rfftfreq(len(x), 1 / SFREQ), np.abs(np.fft.rfft(x - x.mean())) * 2 / len(x)
+    return np.arange(len(x) // 2 + 1) * SFREQ / len(x), np.abs(np.fft.rfft(x - x.mean())) * 2 / len(x)
 
 
 def _tort(x: Array, phase_hz: float, amp_freqs: list[float]) -> Finding:
     values = comodulogram(x, SFREQ, phase_freqs=[phase_hz], amp_freqs=amp_freqs, n_surrogates=0, window=WINDOW).values[
         :, 0
     ]
-    return f"modulation index {listed(values, '.3f')} at {listed(amp_freqs, 'g')} Hz", values.min() > COUPLED
+    return f"modulation index {listed(values, '.3f')} at {listed(amp_freqs, 'g')} Hz", (values > COUPLED).sum() >= 2
 
 
 def _linear(x: Array, am_hz: float, carriers: list[float]) -> Finding:

@@ -107,7 +107,7 @@ def _second_layer(
     juan: bool,
 ) -> None:
     """A modulation takes a cycle to show, so both of its frequencies are means over one, unless `juan`."""
-    n, step = len(envelope), np.int64(1)
+    n, step = len(envelope), 1
     offset = envelope[0] - scale * remainder[0]
     carrier_sums = _running_sums(frequency, envelope)
     steady, deepest, deep_carrier = np.zeros(n), np.zeros(n), np.zeros(n)

@@ -83,7 +83,7 @@ def _envelopes(x: Array, sfreq: float, centres: Array, gain: Gain) -> Iterator[A
     """The amplitude of each filter's analytic signal. `x` is mirrored, so that its ends do not meet."""
     n = x.shape[-1]
     spectrum = np.fft.rfft(np.concatenate([x, x[..., ::-1]], axis=-1) - x.mean(axis=-1, keepdims=True))
-    freqs = np.fft.rfftfreq(2 * n, 1 / sfreq)
+    freqs = np.linspace(0, sfreq / 2, n + 1)
     for centre in centres:
         yield np.abs(np.fft.ifft(2 * gain(freqs, centre) * spectrum, 2 * n)[..., :n])
 

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from analysis.channels import with_positions
 from analysis.errors import InputError
-from analysis.spectra.drawing import COLORMAP
 from analysis.style import axes_or_new
 
 if TYPE_CHECKING:
@@ -58,9 +57,8 @@ def plot_scalp(
         axes=ax,
         show=False,
         contours=0,
-        cmap="RdBu_r" if signed else COLORMAP,
+        cmap="RdBu_r" if signed else "Reds",
         vlim=(-top if signed else 0, top),
-        sensors="k." if signed else "w.",
     )
     if label is not None:
         ax.figure.colorbar(image, ax=ax, label=label, shrink=0.7)

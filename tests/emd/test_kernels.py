@@ -74,14 +74,15 @@ def test_masking_matches_a_plain_transcription(recipe, n_sifts, n_phases):
     x, masks = np.random.default_rng(0).normal(size=1000), [200, 90, 40]
     modes = masking_emd(x, 1000, masks=masks, n_sifts=n_sifts, n_phases=n_phases, recipe=recipe)
     for imf, hz in zip(modes.imfs, masks, strict=True):
-        amplitude = 4 * x.std() if recipe == "adaptive" else 2 * plain_sift(x, n_sifts).std()
+        amplitude = 20 * x.std() if recipe == "adaptive" else 2 * plain_sift(x, n_sifts).std()
         waves = [amplitude * np.cos(2 * np.pi * (hz * np.arange(1000) / 1000 + k / n_phases)) for k in range(n_phases)]
         expected = np.mean([plain_sift(x + wave, n_sifts) - wave for wave in waves], axis=0)
         np.testing.assert_allclose(imf, expected, atol=1e-4)
         x = x - expected
 
 
-def test_prediction_continues_tones():
-    t = np.arange(-100, 1100) / 250
+@pytest.mark.parametrize("stride", [1, 8])
+def test_prediction_continues_tones(stride):
+    n, t = 100 * stride, np.arange(1200 * stride) / (250 * stride)
     x = 2 + np.sin(2 * np.pi * 4.3 * t) + 0.5 * np.cos(2 * np.pi * 31 * t)
-    np.testing.assert_allclose(extend(x[100:-100], 100), x, atol=0.05)
+    np.testing.assert_allclose(extend(x[n:-n], n, stride), x, atol=0.05)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from analysis import hhsa
+from analysis import hhsa, read_recording
 from analysis.synthetic import abreu_wave, add_noise, exponential_pac, pac_flicker, pac_signal, sample_times
 
 RATES = [250, 1000, 2048]
@@ -68,3 +68,26 @@ def test_a_faint_ripple_does_not_upset_the_masks():
     x = np.sin(2 * np.pi * 5.3 * sample_times(4, 2048))
     for snr_db in (40, 60, 80, 100):
         assert hhsa(add_noise(x, snr_db=snr_db), 2048).region(carrier=around(5.3)) == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [3.1 * sample_times(4, 1000) % 1, np.sin(40 * np.pi * sample_times(4, 1000)) * np.exp(-40 * sample_times(4, 1000))],
+    ids=["sawtooth", "transient at the start"],
+)
+def test_corners_and_transients_do_not_invent_power(x):
+    holo = hhsa(x, 1000)
+    assert holo.unmodulated.sum() + holo.power.sum() / 2 < 1.1 * 2 * x.var()
+
+
+def test_a_real_response_has_the_amplitude_that_fourier_gives_it(public_data):
+    raw = read_recording(public_data / "ssvep/muse/data_2017-09-14-21.20.04.csv")
+    sfreq, eeg = raw.info["sfreq"], raw.get_data("Right AUX")[0]
+    starts = raw.time_as_index(raw.annotations.onset[raw.annotations.description == "2"])
+    n = round(3 * sfreq)
+    average = np.mean([eeg[start : start + n] for start in starts if start + n <= len(eeg)], axis=0)
+    steady = average[n // 6 : -n // 6]
+    fourier = np.abs(np.fft.rfft(steady - steady.mean(), 16 * n)) * 2 / len(steady)
+    near = np.abs(np.fft.rfftfreq(16 * n, 1 / sfreq) - 20) < 1
+    found = hhsa(average, sfreq, window=(0.5, 2.5)).region(carrier=around(20))
+    assert np.sqrt(found) == pytest.approx(fourier[near].max(), rel=0.1)
