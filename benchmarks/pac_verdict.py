@@ -1,6 +1,6 @@
 """Hit and false-alarm rates of the true-or-spurious verdict, on a seeded family of signals.
 
-Its limits were chosen on seeds below 1000, so the rates here come from seeds above.
+Its rules and limits were chosen on seeds below 3000, so the rates here come from seeds above.
 """
 
 from collections import defaultdict
@@ -18,7 +18,7 @@ from analysis.types import Array
 
 SFREQ = 1000.0
 WINDOW = (0.5, 2.5)
-SEEDS = range(2000, 2060)
+SEEDS = range(3000, 3060)
 SNRS = (np.inf, 20, 10, 0)
 
 

@@ -23,8 +23,10 @@ from .maps import Cell, Comodulogram
 if TYPE_CHECKING:
     from analysis.spectra import HoloSpectrum
 
-NEAR = 2**0.4
-"""The spectrum is read this factor to either side of a frequency."""
+OCTAVES = 0.4
+"""The spectrum is read this far to either side of a frequency."""
+MIN_CENTRED = 0.25
+"""Of the power read around the slow frequency, the share that must lie in the middle half."""
 MIN_SHARE = 0.001
 """Of the spectrum's unmodulated power: a rhythm with less is not there."""
 MIN_DEPTH = 0.1
@@ -111,13 +113,14 @@ def _judge(holo: HoloSpectrum, slow_hz: float, fast_hz: float, harmonic_share: f
         return shape(f"the carrier near {fast} is modulated at {slow} to a depth of only {depth:.2f}")
     if slow_power <= floor:
         return _Verdict(False, f"The carrier near {fast} is modulated at {slow}, but the signal has no such slow wave.")
-    return _Verdict(
-        True, f"There is power at {slow}, and a carrier near {fast} modulated at that rate (depth {depth:.2f})."
-    )
+    if holo.unmodulated[_near(holo.carrier_freqs, slow_hz, OCTAVES / 2)].sum() < MIN_CENTRED * slow_power:
+        return shape(f"{slow} is no rhythm of its own, only the flank of a stronger one")
+    reason = f"There is power at {slow}, and a carrier near {fast} modulated at that rate (depth {depth:.2f})."
+    return _Verdict(True, reason)
 
 
-def _near(freqs: Array, hz: float) -> NDArray[np.bool_]:
-    return (freqs >= hz / NEAR) & (freqs <= hz * NEAR)
+def _near(freqs: Array, hz: float, octaves: float = OCTAVES) -> NDArray[np.bool_]:
+    return (freqs >= hz / 2**octaves) & (freqs <= hz * 2**octaves)
 
 
 def _range(freqs: Array) -> tuple[float, float]:

@@ -40,7 +40,7 @@ def test_an_unrelated_rhythm_between_the_two_does_not_spoil_the_verdict():
 
 @pytest.mark.parametrize(("r", "snr_db"), [(0.4, np.inf), (0.4, 30), (0.8, np.inf), (0.8, 10)])
 def test_the_abreu_waves_coupling_is_put_down_to_its_shape(r, snr_db):
-    clusters = judge(juan.abreu_wave(T, frequency=10, r=r), snr_db)
+    clusters = judge(juan.abreu_wave(T, frequency=10, r=r), snr_db, phase_freqs=[9, 10, 11])
     assert clusters
     assert all(not cluster.supported and "waveform shape" in cluster.reason for cluster in clusters)
 
