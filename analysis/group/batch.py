@@ -2,11 +2,13 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import joblib
 
@@ -16,7 +18,9 @@ from analysis.group.participant import Digest, digest
 from analysis.text import safe_filename
 from analysis.types import Progress
 
-_SCHEDULER_PATIENCE, _WORKER_PATIENCE = 10, 600  # seconds; workers may have to wait in a queue
+_PATIENCE = 10  # seconds to wait for a scheduler
+
+_Task: TypeAlias = tuple[str, Source, Path]
 
 
 @dataclass(frozen=True)
@@ -36,20 +40,12 @@ def run_batch(
     if n_jobs == 0:
         raise InputError("--jobs cannot be 0. Give how many participants to analyse at once, or -1 for one per core.")
     folders, outcomes = folder_names(list(sources)), {}
-    tasks = (
-        joblib.delayed(_attempt)(name, source, folder.resolve() / folders[name]) for name, source in sources.items()
-    )
-    progress("Analysing participants", 0, len(sources))
-    with _workers(min(joblib.effective_n_jobs(n_jobs), len(sources)), scheduler):
-        try:
-            for outcome in joblib.Parallel(batch_size=1, return_as="generator_unordered")(tasks):
-                outcomes[outcome.name] = outcome
-                progress("Analysing participants", len(outcomes), len(sources))
-        except BrokenExecutor as error:
-            raise ChildProcessError(
-                "A worker was killed, most likely for want of memory. Finished participants are saved: "
-                "run the same command with fewer --jobs."
-            ) from error
+    tasks = [(name, source, folder.absolute() / folders[name]) for name, source in sources.items()]
+    progress("Analysing participants", 0, len(tasks))
+    with closing(_on_cluster(tasks, scheduler) if scheduler else _on_cores(tasks, n_jobs)) as finished:
+        for outcome in finished:
+            outcomes[outcome.name] = outcome
+            progress("Analysing participants", len(outcomes), len(tasks))
     return [outcomes[name] for name in sources]
 
 
@@ -73,18 +69,32 @@ def _attempt(name: str, source: Source, folder: Path) -> Outcome:
         return Outcome(name, problem=f"The analysis failed ({error!r}). Run rig analyze on this input to see where.")
 
 
-@contextmanager
-def _workers(n_jobs: int, scheduler: str | None) -> Iterator[None]:
-    if scheduler is None:
-        with joblib.parallel_config("loky", n_jobs=n_jobs):
-            yield
-        return
+def _on_cores(tasks: Sequence[_Task], n_jobs: int) -> Generator[Outcome, None, None]:
+    n_jobs = min(joblib.effective_n_jobs(n_jobs), len(tasks))
+    parallel = joblib.Parallel(n_jobs, batch_size=1, return_as="generator_unordered")
+    try:
+        yield from parallel(joblib.delayed(_attempt)(*task) for task in tasks)
+    except BrokenExecutor as error:
+        raise ChildProcessError(
+            "A worker was killed, most likely for want of memory. Finished participants are saved: "
+            "run the same command with fewer --jobs."
+        ) from error
+
+
+def _on_cluster(tasks: Sequence[_Task], scheduler: str) -> Generator[Outcome, None, None]:
+    """Not through joblib, which would do all the work here if the cluster had but one thread at the start."""
     distributed = require("distributed", extra="cluster")
     try:
-        client = distributed.Client(scheduler, timeout=_SCHEDULER_PATIENCE)
+        client = distributed.Client(scheduler, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {scheduler}. Give its address as tcp://HOST:PORT, or leave out --scheduler."
         ) from error
-    with client, joblib.parallel_config("dask", n_jobs=-1, wait_for_workers_timeout=_WORKER_PATIENCE):
-        yield
+    with client:
+        names = {client.submit(partial(_attempt, *task), pure=False): task[0] for task in tasks}
+        for future in distributed.as_completed(names, loop=client.loop):
+            try:
+                yield future.result()
+            except Exception as error:
+                remedy = "Check the workers' memory, and that they have this version of flicker-rig."
+                yield Outcome(names[future], problem=f"The cluster could not finish ({type(error).__name__}). {remedy}")

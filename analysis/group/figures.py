@@ -95,8 +95,8 @@ def _snr(ax: Axes, group: GroupResults, result: GroupCondition, measure: str) ->
         control = with_snr(group.conditions[str(group.control)].maps, result.condition.tags, group.settings)
         _line(ax, control[measure], _GREY)
         (freqs,), cells = result.maps[measure].axes.values(), result.contrast.tests[measure].significant
-        shade = {"color": COLORS[4], "alpha": 0.35, "linewidth": 0, "transform": ax.get_xaxis_transform(), "zorder": 0}
-        ax.fill_between(freqs, 0, 1, where=list(cells), **shade)
+        across = ax.get_xaxis_transform()
+        ax.fill_between(freqs, 0, 1, list(cells), color=COLORS[4], alpha=0.35, linewidth=0, transform=across, zorder=0)
     _line(ax, result.maps[measure], COLORS[0])
     tags = result.condition.tags
     ax.plot(tags, np.ones(len(tags)), "kv", markersize=2.5, transform=ax.get_xaxis_transform(), clip_on=False)

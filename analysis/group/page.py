@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from analysis.group import export, wording
 from analysis.group.figures import condition_figure, tag_figure
+from analysis.group.methods import methods_paragraph
 from analysis.group.results import GroupResults
 from analysis.group.summary import significant_clusters, summarize_tags
 from analysis.pipeline.folder import check_free, publishing
@@ -66,5 +67,5 @@ def _html(group: GroupResults, images: dict[int, str]) -> str:
         settings=group.settings,
         images=images,
         titles=wording.TITLES,
-        methods=wording.methods_paragraph(group),
+        methods=methods_paragraph(group),
     )

@@ -65,16 +65,15 @@ def _cells(measures: tuple[str, ...], group: GroupResults) -> Rows:
     for name, result in group.conditions.items():
         for measure in filter(result.maps.__contains__, measures):
             values = result.maps[measure].values.reshape(len(result.participants), -1)
-            mean, (sd, difference, t, cluster, p) = values.mean(axis=0), np.full((5, values.shape[1]), np.nan)
+            mean, (sd, difference, t, labels, p) = values.mean(axis=0), np.full((5, values.shape[1]), np.nan)
             if len(values) > 1:
                 sd = values.std(axis=0, ddof=1)
             if test := result.contrast and result.contrast.tests.get(measure):
                 labels = test.labels.ravel()
                 difference, t, p = test.difference.ravel(), test.t.ravel(), np.r_[np.nan, test.p][labels]
-                cluster = np.where(labels, labels, None)
             for cell in np.flatnonzero(np.isfinite(mean)):
                 place, numbers = (each[cell] for each in grid), (each[cell] for each in (mean, sd, difference, t))
-                yield name, measure, *place, len(values), *numbers, cluster[cell], p[cell]
+                yield name, measure, *place, len(values), *numbers, labels[cell] or None, p[cell]
 
 
 TABLES: dict[str, Callable[[GroupResults], Rows]] = {

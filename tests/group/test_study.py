@@ -1,0 +1,111 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from analysis.dataset import Dataset
+from analysis.errors import InputError
+from analysis.group import combine
+from analysis.group.summary import significant_clusters, summarize_tags
+from analysis.pipeline import analyze
+from analysis.pipeline.provenance import InputFile
+from tests.pipeline.made import CONTROL, RESPONSES, SINE, make_raw, wave
+
+
+def at_the_flicker(result, measure):
+    (cluster,) = (each for each in significant_clusters(result) if each.measure == measure and each.at_stimulus)
+    return cluster
+
+
+def with_condition(results, name, **changes):
+    return replace(results, conditions=results.conditions | {name: replace(results.conditions[name], **changes)})
+
+
+def test_grand_averages_are_the_mean_response(group):
+    waveform = group.conditions["sine"].mean("waveform")
+    times = waveform.axes["time_s"]
+    assert np.std((waveform.values - RESPONSES["2"](times))[(times > 0.5) & (times < 2.5)]) < 0.4
+    assert [tag.amplitude_uv for tag in summarize_tags(group.conditions["pac"])] == pytest.approx([3, 5] * 2, rel=0.03)
+
+
+def test_a_modulated_flicker_gives_clusters_at_its_own_frequencies(group):
+    holo, pac = (at_the_flicker(group.conditions["pac"], measure) for measure in ("holo", "pac"))
+    assert holo.peak == pytest.approx({"am_hz": 3, "carrier_hz": 16}, rel=0.1)
+    assert (holo.p, pac.p) == (1 / 64, 1 / 64)
+    assert min(holo.mass, holo.difference, pac.mass, pac.difference) > 0
+    assert group.notes == ()
+
+
+def test_a_strong_response_casts_no_shadow_on_the_snr_beside_it(group):
+    result = group.conditions["sine"]
+    assert at_the_flicker(result, "snr_single_trial").peak["hz"] == pytest.approx(11.3, abs=0.3)
+    freqs, difference = result.maps["snr"].axes["hz"], result.contrast.tests["snr_single_trial"].difference
+    assert difference[np.abs(freqs - 11.3) < 4].min() > -4
+
+
+def test_snr_at_a_tag_is_each_participants_own(group, people):
+    for tag in group.contrasts["pac"].tags:
+        own = [next(r for r in each.measured["pac"].responses if r.hz == tag.hz) for each in people]
+        assert 10 ** (tag.snr_db / 10) == pytest.approx(
+            [r.snr if tag.of == "average" else r.snr_single_trial for r in own]
+        )
+        assert tag.n_above == 7
+
+
+def test_pairs_are_made_by_participant_when_some_lack_a_condition(group, people):
+    lacking = [with_condition(people[0], "rest", n_kept=0, measures=None), *people[1:]]
+    lacking[3] = with_condition(people[3], "sine", n_kept=0, measures=None)
+    study = combine(lacking)
+    assert study.contrasts["sine"].participants == ("P1", "P2", "P4", "P5", "P6")
+    sine, rest = (group.conditions[name].maps["holo"].values[[1, 2, 4, 5, 6]] for name in ("sine", "rest"))
+    found = study.contrasts["sine"].tests["holo"].difference
+    assert found[np.isfinite(found)] == pytest.approx((sine - rest).mean(axis=0)[np.isfinite(found)])
+    assert "without P0" in study.notes[0]
+    assert "Fewer than 6 participants have both the control and sine." in study.notes[2]
+
+
+def test_whoever_was_analysed_differently_or_is_a_copy_is_left_out(people):
+    file = (InputFile("a.edf", 9, "ab"),)
+    odd = [
+        replace(people[0], settings=people[0].settings.replace(channel="O1")),
+        with_condition(people[1], "sine", condition=replace(SINE, tags=(12,))),
+        replace(people[2], inputs=file),
+        replace(people[3], inputs=file),
+    ]
+    study = combine([*odd, people[4]])
+    assert [each.name for each in study.participants] == ["P2", "P4"]
+    assert "channel is O1, where the study's is Oz" in study.left_out["P0"]
+    assert 'condition "sine" is 12 Hz' in study.left_out["P1"]
+    assert "copy of P2's" in study.left_out["P3"]
+
+
+def test_what_cannot_be_a_study_is_refused(people):
+    with pytest.raises(InputError, match="Simulated and real"):
+        combine([people[0], replace(people[1], simulated=False)])
+    with pytest.raises(InputError, match="Two participants are named"):
+        combine([people[0]] * 2)
+    with pytest.raises(InputError, match="Choose from: rest, sine, pac"):
+        combine(people, control="baseline")
+
+
+def test_unequal_numbers_of_trials_are_noted(people):
+    study = combine(with_condition(each, "sine", n_kept=6) for each in people[:2])
+    assert 'Condition "sine" has 2 times as many trials as the control' in study.notes[-1]
+
+
+def test_sampling_rates_may_differ(people):
+    raw = make_raw({"1": RESPONSES["1"], "2": RESPONSES["2"]}, repeats=3, noise=0.1).resample(333.3, verbose="error")
+    faster = analyze(Dataset("F", (raw,), (CONTROL, SINE), simulated=True), people[0].settings, n_jobs=1)
+    waveforms = combine([faster, people[3]]).conditions["sine"].maps["waveform"]
+    assert waveforms.values[0, 125:625] == pytest.approx(RESPONSES["2"](waveforms.axes["time_s"][125:625]), abs=0.5)
+
+
+def test_a_response_that_only_some_averages_cancel_is_never_mixed_with_the_others(people):
+    phases = iter(np.linspace(0, 2 * np.pi, 4, endpoint=False))
+    raw = make_raw({"1": RESPONSES["1"], "2": lambda t: 4 * wave(11.3, t, next(phases))}, repeats=4)
+    unlocked = analyze(Dataset("U", (raw,), (CONTROL, SINE), simulated=True), people[0].settings, n_jobs=1)
+    assert unlocked.settings.single_trial
+    study = combine([unlocked, people[0]])
+    assert set(study.contrasts["sine"].tests) == {"snr", "snr_single_trial", "holo", "pac"}
+    assert "in 1 of 2 participants" in study.notes[0]
+    assert "Add --single-trial" in study.notes[0]
