@@ -2,7 +2,8 @@
 
 Frames and stalls are measured in real time. Memory is followed over all 18 minutes of data, run faster. The peer is
 the usual way to scroll EEG in pyqtgraph: a curve for each channel, unfiltered, with its own downsampling.
-It draws offscreen, unless QT_QPA_PLATFORM names a real screen.
+The running result is then set against the full analysis. It draws offscreen,
+unless QT_QPA_PLATFORM names a real screen.
 """
 
 import os
@@ -154,9 +155,7 @@ def agreement(live: dict[str, Standing], report: Results) -> None:
     ]
     amplitude, snr = np.abs(np.array(ratios) - 1).max(axis=0)
     n_other = sum(abs(live[name].n_kept - result.n_kept) for name, result in report.conditions.items())
-    print(
-        f"live against the report  trials kept differ by {n_other}; at worst, amplitude by {amplitude:.2%}, SNR by {snr:.2%}"
-    )
+    print(f"live less the report     {n_other} trials kept; at worst {amplitude:.2%} in amplitude, {snr:.2%} in SNR")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from PyQt5.QtWidgets import QWidget
 
+from rig.config import Protocol
 from rig.config.table import EYES
 from rig.gui import theme
 from rig.gui.plots import Plot
@@ -11,22 +12,25 @@ from rig.session.events import TrialFinished
 
 
 class LightView(QWidget):
+    """The axes stay put, so that trials can be compared by eye, and so that each is painted only once."""
+
     def __init__(self) -> None:
         super().__init__()
         self.verdict = Text()
-        plots = [Plot(f"{eye.title()} eye, seconds", "cd/m²") for eye in EYES]
-        plots[1].setYLink(plots[0])
-        self._left = plots[0]
-        self.commanded = [plot.curve(theme.DISABLED, smooth=False) for plot in plots]
-        self.measured = [plot.curve(theme.ACCENT, smooth=False) for plot in plots]
+        self._plots = [Plot(f"{eye.title()} eye, seconds", "cd/m²") for eye in EYES]
+        self.commanded = [plot.curve(theme.DISABLED, smooth=False) for plot in self._plots]
+        self.measured = [plot.curve(theme.ACCENT, smooth=False) for plot in self._plots]
         for curve in self.commanded:
             curve.setBrush(theme.LINE)
             curve.setFillLevel(0)
         key = Text("grey: commanded   blue: measured", "muted", wrap=False)
-        self.setLayout(column(row(heading("Light"), None, key), row(*plots), self.verdict, stretch=[0, 1]))
-        self.clear()
+        self.setLayout(column(row(heading("Light"), None, key), row(*self._plots), self.verdict, stretch=[0, 1]))
 
-    def clear(self) -> None:
+    def start(self, protocol: Protocol) -> None:
+        timing = protocol.timing
+        means = [eye.given()["mean_luminance"] for each in protocol.conditions for eye in protocol.flickers(each)]
+        for plot in self._plots:  # no flicker peaks above twice its mean
+            plot.setRange(xRange=(-timing.lead, timing.light + timing.tail), yRange=(0, 2.1 * max(means)))
         for curve in (*self.commanded, *self.measured):
             curve.clear()
         self.verdict.say("The photodiodes verify each trial.", "muted")
@@ -35,7 +39,6 @@ class LightView(QWidget):
         for curves, traces in ((self.commanded, event.commanded), (self.measured, event.measured)):
             for curve, trace in zip(curves, traces, strict=True):
                 curve.setData(event.light_times, trace, connect="all")
-        self._left.setYRange(0, max(event.commanded.max(initial=1), event.measured.max(initial=1)))
         trial = event.trial
         name = f"Trial {trial.trial}, {trial.condition}"
         if trial.status == "ok":

@@ -84,7 +84,7 @@ class RunPage(QWidget):
         names = [condition.name for condition in plan.protocol.conditions]
         self.tally.start(names, saved.record.order if saved else names * plan.protocol.repeats)
         self.feed.start(plan, saved)
-        self.light.clear()
+        self.light.start(plan.protocol)
         self.log.setPlainText(
             "\n".join(f"{n.at:%H:%M:%S}  Note: {n.text}" for n in (saved.record.notes if saved else ()))
         )

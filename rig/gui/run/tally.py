@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from PyQt5.QtCore import QSignalBlocker, pyqtSignal
+from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QCheckBox, QWidget
 
 from rig.gui import theme
@@ -37,18 +38,18 @@ class Tally(QWidget):
 
     def start(self, names: Iterable[str], order: Iterable[str]) -> None:
         self._planned = Counter(order)
-        self.show_standings(dict.fromkeys(names, Standing()))
+        self.standings = dict.fromkeys(names, Standing())
+        self.table.fill([(name, "", "", "") for name in self.standings])
+        self.show_standings(self.standings)
         self.follow.setChecked(True)
         self.note_trial_of(self.condition)
 
     def show_standings(self, standings: Mapping[str, Standing]) -> None:
         self.standings = dict(standings)
-        self.table.fill(
-            [
-                (name, str(self._planned[name]), str(each.n_kept), (str(each.n_lost), _color(each)))
-                for name, each in standings.items()
-            ]
-        )
+        for line, (name, each) in enumerate(standings.items()):
+            for place, count in enumerate((self._planned[name], each.n_kept, each.n_lost), 1):
+                self.table.cell(line, place).setText(str(count))
+            self.table.cell(line, 3).setForeground(QColor(theme.WARNING if each.n_lost else theme.MUTED))
         self.selected.emit()
 
     def note_trial_of(self, name: str) -> None:
@@ -66,7 +67,3 @@ class Tally(QWidget):
         self.more_wanted.emit(name, n_trials)
         self._planned[name] += n_trials
         self.show_standings(self.standings)
-
-
-def _color(standing: Standing) -> str:
-    return theme.WARNING if standing.n_lost else theme.MUTED
