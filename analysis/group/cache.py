@@ -5,6 +5,7 @@ import json
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import TypeAlias
 
@@ -50,7 +51,7 @@ def fingerprint(dataset: Dataset, settings: AnalysisSettings) -> bytes:
         hasher.update(json.dumps(facts, default=repr).encode())
 
     add(dataset.participant, dataset.simulated, dataset.warnings, describe_inputs(dataset.inputs))
-    add(settings.model_dump(), software_versions())
+    add(settings.model_dump(), software_versions(), _source_hash())
     for condition in dataset.conditions:
         light = condition.light
         add(replace(condition, light=None), light and (light.sfreq, light.luminance.tolist()))
@@ -62,3 +63,10 @@ def fingerprint(dataset: Dataset, settings: AnalysisSettings) -> bytes:
         for index in range(len(raw.ch_names)):
             hasher.update(np.ascontiguousarray(raw.get_data([index], verbose="error")).data)
     return hasher.hexdigest().encode()
+
+
+@cache
+def _source_hash() -> str:
+    """In a checkout, the analysis can change while its version number does not."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

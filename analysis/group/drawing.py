@@ -42,6 +42,8 @@ def draw_map(ax: Axes, image: Map, *, label: str, cells: NDArray[np.bool_] | Non
             set_scale("log", base=2)
             axis.set_ticks(list(ticks), list(ticks.values()))
             axis.minorticks_off()
+        else:
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     filled = np.argwhere(np.isfinite(image.values))
     last_row, last_column = filled.max(axis=0) + 1 if filled.size else image.values.shape
     ax.set(xlim=x[[0, last_column]], ylim=y[[0, last_row]])

@@ -105,23 +105,25 @@ def _snr(ax: Axes, group: GroupResults, result: GroupCondition, measure: str) ->
 
 
 def _grand_average(ax: Axes, group: GroupResults, result: GroupCondition, measure: str) -> None:
-    """On one colour scale for all conditions. The unmodulated row would outshine the rest, so it may saturate."""
-    rows = slice(1 if measure.startswith("holo") else 0, None)
-    everyone = np.stack([each.mean(measure).values[rows] for each in group.conditions.values()])
-    known = everyone[np.isfinite(everyone)]
-    method = group.settings.pac.method
-    test = result.contrast.tests.get(measure) if result.contrast else None
+    """On one colour scale for all conditions. An unmodulated row would outshine the rest, so it is divided to fit."""
+    everyone = np.nan_to_num([each.mean(measure).values for each in group.conditions.values()])
+    axes, divisors = result.maps[measure].axes, np.ones((everyone.shape[1], 1))
+    if "am_hz" in axes and everyone[:, 1:].any():
+        divisors[0] = max(np.ceil(everyone[:, 0].max() / everyone[:, 1:].max()), 1)
+    method, test = group.settings.pac.method, result.contrast.tests.get(measure) if result.contrast else None
     draw_map(
         ax,
-        result.mean(measure),
+        Map(axes, result.mean(measure).values / divisors),
         label={"tort": "MI"}.get(method, method.upper()) if measure == "pac" else "µV",
         cells=test.significant if test else None,
         ink="white",
         cmap=COLORMAP,
-        vmin=known.min(initial=0),
-        vmax=known.max() if known.any() else 1,
+        vmin=min(everyone.min(), 0),
+        vmax=(everyone / divisors).max() or 1,
     )
-    title(ax, TITLES[measure])
+    if divisors[0] > 1:
+        ax.annotate(f"÷ {divisors[0, 0]:g}", (0, 0), (-7, -6), "axes fraction", "offset points", ha="right", size=6)
+    title(ax, "Of single trials" if measure == "holo_single_trial" else TITLES[measure])
 
 
 def _t_map(ax: Axes, result: GroupCondition, measure: str) -> None:

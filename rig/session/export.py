@@ -47,7 +47,8 @@ def export_session(
     if not parts:
         raise InputError(f"{saved.path} holds no EEG for any of its good trials. Restore it from a backup.")
     origins = [_origin(saved, part) for part in parts]
-    subject, session = choose_labels(root, origins[0], subject, session)
+    subject, session, code = choose_labels(root, origins[0], subject, session)
+    origins = [origin.model_copy(update={"participant": code}) for origin in origins]
 
     root.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".unfinished-", dir=root) as scratch:

@@ -30,8 +30,11 @@ def label(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9]", "", text)
 
 
-def choose_labels(root: Path, origin: Origin, subject: str | None, session: str | None) -> tuple[str, str]:
-    """The subject and session labels under which a recording may join the dataset."""
+def choose_labels(root: Path, origin: Origin, subject: str | None, session: str | None) -> tuple[str, str, str]:
+    """The subject label, session label and participant code under which a recording may join the dataset.
+
+    A subject has one code. A `subject` that is given replaces the session's code, which is then not exported.
+    """
     for option, given in (("--subject", subject), ("--session", session)):
         if given is not None and not given == label(given) != "":
             raise InputError(f'{option} "{given}" is not a BIDS label. Use only the letters A to Z and digits.')
@@ -54,7 +57,8 @@ def choose_labels(root: Path, origin: Origin, subject: str | None, session: str 
         raise InputError(
             f"{root} already has sub-{chosen}/ses-{session}, and nothing is overwritten. Choose another --session."
         )
-    return chosen, session
+    codes = (known.participant for known in _origins(root / f"sub-{chosen}").values())
+    return chosen, session, next(codes, subject or origin.participant)
 
 
 def describe_dataset(root: Path, subject: str, *, simulated: bool, bids_version: str) -> None:

@@ -107,7 +107,7 @@ def test_the_export_gives_the_sessions_own_result_without_options(session, root)
     for name, measures in own.measured.items():
         again = exported.measured[name]
         np.testing.assert_allclose(again.evoked, measures.evoked, atol=1e-3)
-        np.testing.assert_allclose(again.holo.power, measures.holo.power, atol=0.01 * measures.holo.power.max())
+        np.testing.assert_allclose(again.holo.power, measures.holo.power, atol=0.001 * measures.holo.power.max())
         np.testing.assert_allclose(again.comodulogram.values, measures.comodulogram.values, atol=1e-4)
 
 
@@ -158,7 +158,8 @@ def test_participants_and_sessions_share_a_root_and_nothing_is_overwritten(rig, 
         with pytest.raises(InputError, match=message):
             export_session(folder, tmp_path, **options)
     assert contents(tmp_path) == before
-    assert assert_valid(tmp_path)["subjects"] == ["A", "B"]
+    export_session(namesake, tmp_path, subject="C")
+    assert list(find_participants([tmp_path])) == sorted(assert_valid(tmp_path)["subjects"]) == ["A", "B", "C"]
 
 
 def test_real_data_stays_apart_and_a_foreign_folder_is_left_alone(root, short_sessions, tmp_path):

@@ -79,6 +79,9 @@ def group(
     )
     check_destination(out, figure_format=figures)
     participants = find_participants(inputs)
+    for name, paths in participants.items():
+        if len(paths) > 1:
+            typer.echo(f"Pooling {len(paths)} inputs of participant {name}.", err=True)
     with progress_bar() as progress:
         results = analyze_group(
             {name: partial(read, paths) for name, paths in participants.items()},
