@@ -78,6 +78,7 @@ class Scope(QWidget):
         self.plot.set_ticks("bottom", [(-second, str(second)) for second in range(int(SECONDS) + 1)])
         self._font = QFont(self.font().family(), 8)
         self.plot.getAxis("left").setStyle(tickFont=self._font, tickLength=0, hideOverlappingLabels=False)
+        self.plot.set_ticks("left", [])
         self.plot.disableAutoRange()
         self.traces = Traces()
         self.plot.addItem(self.traces, ignoreBounds=True)

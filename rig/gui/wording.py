@@ -13,7 +13,7 @@ _CONTROLS = {
     "`rig calibrate`": "Calibrate (in Set up)",
     "`rig resume`": "Resume (in Set up)",
     "`rig components`": "the Components tab",
-    "--dry-run": "Dry run, in Set up",
+    "--dry-run": "the switch in Set up",
     "--bad-channel": "Bad channels",
     "--remove-components": "Remove ICA:",
     "--reject": "Reject over",

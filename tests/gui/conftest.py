@@ -1,5 +1,7 @@
+import gc
+
 import pytest
-from PyQt5.QtCore import QSettings
+from PyQt5.QtCore import QCoreApplication, QEvent, QSettings
 
 from rig.gui.theme import apply_theme
 from rig.gui.window import Window
@@ -10,6 +12,12 @@ from tests.rigging import SHORT_PROTOCOL
 @pytest.fixture(scope="session")
 def themed(qapp):
     apply_theme(qapp)
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _leave_no_widgets_for_another_thread_to_collect():
+    yield
+    gc.collect()
 
 
 @pytest.fixture
@@ -34,6 +42,7 @@ def window(qtbot, themed, memory):
     window.shut_down()
     window.hide()
     window.deleteLater()
+    QCoreApplication.sendPostedEvents(None, QEvent.DeferredDelete)
 
 
 @pytest.fixture
