@@ -67,8 +67,9 @@ class Attempt:
 class Timing:
     """How the onsets were placed in the EEG.
 
-    `marker_errors` is, for each trial that has both, the onset by marker less the onset by trigger, in seconds.
-    `effective_sfreq` is the amplifier's rate by the computer's clock, and `gaps` the lengths of its dropouts.
+    `marker_errors` is, for each trial that has both, the marker's time plus the profile's `eeg.delay`, less the
+    trigger's, in seconds. `effective_sfreq` is the amplifier's rate by the computer's clock, and `gaps` the lengths
+    of its dropouts.
     """
 
     n_by_trigger: int
@@ -93,7 +94,8 @@ class Dataset:
     """Recordings to pool, in volts, with events as annotations and stretches without data annotated `BAD_...`.
 
     From a session, only trials with good light are annotated. `inputs` are the files that were read, and
-    `warnings` what their readers noticed.
+    `warnings` what their readers noticed. `effective_sfreq` is the rate by the recordings' time stamps: the analysis
+    takes it in place of the nominal rate where the difference matters.
     """
 
     participant: str
@@ -103,3 +105,4 @@ class Dataset:
     simulated: bool = False
     logs: tuple[SessionLog, ...] = ()
     warnings: tuple[str, ...] = ()
+    effective_sfreq: float | None = None

@@ -27,10 +27,15 @@ def find_recordings(path: Path | str) -> list[Path]:
     return found
 
 
+def channels_file(path: Path) -> Path | None:
+    """A BIDS recording's `channels.tsv`, if it has one."""
+    sidecar = path.with_name(f"{path.stem.removesuffix('_eeg')}_channels.tsv")
+    return sidecar if path.stem.endswith("_eeg") and sidecar.is_file() else None
+
+
 def apply_bids_channels(path: Path, raw: mne.io.BaseRaw) -> None:
     """Give the channels of `raw` the types and the bad marks in the recording's `channels.tsv`, if it has one."""
-    sidecar = path.with_name(f"{path.stem.removesuffix('_eeg')}_channels.tsv")
-    if not path.stem.endswith("_eeg") or not sidecar.is_file():
+    if not (sidecar := channels_file(path)):
         return
     table = read_table(sidecar)
     names = table.column("name")

@@ -25,10 +25,7 @@ def read_xdf(path: Path, stream: str | None = None) -> Source:
     if any(one.damaged for one in streams):
         warnings.append("Part of the file is damaged, and was skipped. Some samples or markers are lost.")
     if abs(eeg.effective_sfreq / eeg.sfreq - 1) > 0.005:
-        warnings.append(
-            f"The stream claims {eeg.sfreq:g} Hz, but delivered {eeg.effective_sfreq:.1f} Hz. "
-            "Frequencies assume the claimed rate."
-        )
+        warnings.append(f"The stream claims {eeg.sfreq:g} Hz, but delivered {eeg.effective_sfreq:.1f} Hz.")
     events = [event for one in streams if _holds_markers(one) for event in _markers(one, eeg.timeline)]
     source = from_array(
         path,

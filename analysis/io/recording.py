@@ -15,7 +15,7 @@ from analysis.io import units as unit_rules
 from analysis.io.delimited import read_delimited
 from analysis.io.event_files import events_beside, read_events
 from analysis.io.events import Event, is_span, merge, trigger_events
-from analysis.io.folders import apply_bids_channels, find_recordings
+from analysis.io.folders import apply_bids_channels, channels_file, find_recordings
 from analysis.io.labrecorder import read_xdf
 from analysis.io.limits import MAX_BYTES, MAX_EVENTS
 from analysis.io.source import VOLTAGE_TYPES, Source, from_array
@@ -26,6 +26,11 @@ from analysis.text import check_file
 
 _TEXT = (".csv", ".tsv", ".txt")
 _HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_COMPANIONS = {
+    ".vhdr": (".vmrk",),
+    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
+    ".dat": (".dap", ".rs3", ".cef", ".ceo"),
+}
 _log = logging.getLogger(__name__)
 
 
@@ -43,6 +48,21 @@ class Recording:
     effective_sfreq: float | None
     warnings: tuple[str, ...]
     units_problem: str | None
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        """Every file that it was read from: `path` first, then its samples, markers and BIDS channels."""
+        beside = (self.path.with_suffix(suffix) for suffix in _COMPANIONS.get(self.path.suffix.lower(), ()))
+        named = (self.path, *self.raw.filenames, self.events_file, *beside, channels_file(self.path))
+        distinct: dict[Path, Path] = {}
+        for file in map(Path, filter(None, named)):
+            distinct.setdefault(file.resolve(), file.absolute())  # a link keeps its own name
+        return tuple(filter(Path.is_file, distinct.values()))
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The warnings, and the problem with the units if there is one."""
+        return (*self.warnings, self.units_problem) if self.units_problem else self.warnings
 
     @property
     def event_counts(self) -> dict[str, int]:
@@ -64,7 +84,7 @@ def read_recording(
     recording = open_recording(path, units=units, events=events, stream=stream)
     if recording.units_problem and units is None:
         raise InputError(f"{recording.path}: {recording.units_problem}")
-    for warning in filter(None, (*recording.warnings, recording.units_problem)):
+    for warning in recording.doubts:
         _log.warning("Warning: %s: %s", recording.path.name, warning)
     return recording.raw
 

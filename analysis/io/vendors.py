@@ -93,6 +93,8 @@ def read_vendor(path: Path, suffix: str) -> Source:
     applied, stated = _scales(raw, usual_scale)
     kinds = zip(raw.ch_names, raw.get_channel_types(), strict=True)
     retyped = {label: channel_type(label) for label, kind in kinds if kind == "eeg" or channel_type(label) == "stim"}
+    for label in {label for projector in raw.info["projs"] for label in projector["data"]["col_names"]}:
+        retyped.pop(label, None)  # MNE fixes the type of a channel in a projector
     applied[mne.pick_types(raw.info, stim=True, exclude=())] = 1.0
     raw.set_channel_types(retyped, on_unit_change="ignore", verbose="error")
     events = _annotated_events(raw)

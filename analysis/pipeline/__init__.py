@@ -1,7 +1,9 @@
 """One participant's analysis, from a `Dataset` to `Results` and their files."""
 
-from analysis.pipeline.archive import load_results
+from analysis.dataset import Condition, Dataset
+from analysis.pipeline.export import load_results
 from analysis.pipeline.results import Results
 from analysis.pipeline.run import analyze
+from analysis.settings import AnalysisSettings
 
-__all__ = ["Results", "analyze", "load_results"]
+__all__ = ["AnalysisSettings", "Condition", "Dataset", "Results", "analyze", "load_results"]

@@ -1,4 +1,9 @@
-"""Results as one NumPy archive: the arrays, and a JSON tree of everything else. Loading it runs no code."""
+"""A tree of dataclasses as one NumPy archive: the arrays, and JSON for everything else. Loading it runs no code.
+
+The file names each class and its fields, so those names are part of its format. To change any, raise the format's
+number. A new field then needs only a default; for any other change, `read_archive` must first rewrite the JSON tree
+of an older format.
+"""
 
 import json
 import math
@@ -6,16 +11,38 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 from zipfile import BadZipFile
 
 import numpy as np
 from pydantic import BaseModel
 
 from analysis.errors import InputError
-from analysis.pipeline.results import FORMAT, Results
 
-ARCHIVE = "results.npz"
+T = TypeVar("T")
+
+
+def write_archive(value: object, path: Path, *, file_format: int) -> None:
+    """Write all of a dataclass."""
+    arrays: dict[str, Any] = {}
+    index = json.dumps({"format": file_format, "results": _encode(value, "results", arrays)}, allow_nan=False)
+    np.savez(path, index=np.frombuffer(index.encode(), dtype=np.uint8), **arrays)
+
+
+def read_archive(path: Path, root: type[T], *, file_format: int) -> T:
+    """Read a `root` of this format or an older one. Only the classes that `root` is made of can be built."""
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            index = json.loads(arrays["index"].tobytes())
+            if index["format"] <= file_format:
+                if not isinstance(value := _decode(index["results"], arrays, _parts(root, {})), root):
+                    raise TypeError(f"it holds no {root.__name__}")
+                return value
+    except (BadZipFile, zlib.error, EOFError, LookupError, RecursionError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged, or is not a results file. Run the analysis again.") from error
+    raise InputError(
+        f"{path} is in format {index['format']}, and this version reads up to format {file_format}. Update flicker-rig."
+    )
 
 
 def _parts(annotation: Any, found: dict[str, type]) -> dict[str, type]:
@@ -31,34 +58,6 @@ def _parts(annotation: Any, found: dict[str, type]) -> dict[str, type]:
     for child in children:
         _parts(child, found)
     return found
-
-
-_PARTS = _parts(Results, {})
-"""The only classes that an archive can name."""
-
-
-def write_archive(results: Results, folder: Path) -> None:
-    """Write all of `results` into `folder`."""
-    arrays: dict[str, Any] = {}
-    index = json.dumps({"format": FORMAT, "results": _encode(results, "results", arrays)}, allow_nan=False)
-    np.savez(folder / ARCHIVE, index=np.frombuffer(index.encode(), dtype=np.uint8), **arrays)
-
-
-def load_results(folder: Path | str) -> Results:
-    """The results that `Results.save` or `rig analyze` wrote into `folder`, whole and without recomputing."""
-    path = Path(folder, ARCHIVE)
-    if not path.is_file():
-        raise InputError(f"{folder} holds no {ARCHIVE}. Give a folder that rig analyze wrote.")
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            index = json.loads(arrays["index"].tobytes())
-            if index["format"] <= FORMAT:
-                return _decode(index["results"], arrays)
-    except (BadZipFile, zlib.error, EOFError, LookupError, RecursionError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is damaged, or is not a results file. Run the analysis again.") from error
-    raise InputError(
-        f"{path} is in format {index['format']}, and this version reads up to format {FORMAT}. Update flicker-rig."
-    )
 
 
 def _encode(value: Any, path: str, arrays: dict[str, Any]) -> Any:
@@ -91,16 +90,16 @@ def _encode(value: Any, path: str, arrays: dict[str, Any]) -> Any:
     raise TypeError(f"{path} is a {type(value).__name__}, which cannot be stored")
 
 
-def _decode(node: Any, arrays: Mapping[str, Any]) -> Any:
+def _decode(node: Any, arrays: Mapping[str, Any], classes: Mapping[str, type]) -> Any:
     match node:
         case {"array": path}:
             return arrays[path]
         case {"float": text}:
             return float(text)
         case {"keys": keys, "values": values}:
-            return dict(zip(keys, _decode(values, arrays), strict=True))
+            return dict(zip(keys, _decode(values, arrays, classes), strict=True))
         case {"class": name, "fields": dict(items)}:
-            return _PARTS[name](**{key: _decode(item, arrays) for key, item in items.items()})
+            return classes[name](**{key: _decode(item, arrays, classes) for key, item in items.items()})
         case list():
-            return tuple(_decode(item, arrays) for item in node)
+            return tuple(_decode(item, arrays, classes) for item in node)
     return node

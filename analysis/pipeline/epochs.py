@@ -12,6 +12,7 @@ from analysis.dataset import Dataset
 from analysis.errors import InputError
 from analysis.pipeline.montage import Channel, list_channels
 from analysis.pipeline.onsets import Onset, find_onsets
+from analysis.pipeline.rate import choose_rate
 from analysis.settings import AnalysisSettings
 from analysis.ssvep.filtering import bandpass, detrend, filter_reach
 from analysis.ssvep.rejection import FLAT_UV, find_bad_channels, peak_to_peak
@@ -19,7 +20,6 @@ from analysis.types import Array, Progress
 
 MAX_BYTES = 8e9
 _NOISY_UV = 100.0  # A stricter limit on trials, or none, does not change which channels are bad.
-_RATE_TOLERANCE = 5e-4  # Two recordings from one amplifier can differ this much in their measured rates.
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Epochs:
 
 def make_epochs(dataset: Dataset, settings: AnalysisSettings, progress: Progress) -> Epochs:
     """Cut, filter, detrend, reference and judge every trial. Channels in `settings` are spelled as recorded."""
-    sfreq = common_rate(dataset)
+    sfreq = choose_rate(dataset, settings)
     offsets = range(round(settings.epoch[0] * sfreq), round(settings.epoch[1] * sfreq))
     onsets, channels = find_onsets(dataset, offsets), list_channels(dataset.recordings, settings)
     _check_request(onsets, len(channels), len(offsets), settings)
@@ -90,18 +90,6 @@ def make_epochs(dataset: Dataset, settings: AnalysisSettings, progress: Progress
 
     trials = (_judge(index + 1, onset, ranges[index], channels, settings) for index, onset in enumerate(onsets))
     return Epochs(data, sfreq, np.array(offsets) / sfreq, tuple(channels), reference, tuple(trials))
-
-
-def common_rate(dataset: Dataset) -> float:
-    """The sampling rate that the recordings share."""
-    rates = [float(raw.info["sfreq"]) for raw in dataset.recordings]
-    if not rates:
-        raise InputError("There is no recording to analyse.")
-    if max(rates) > min(rates) * (1 + _RATE_TOLERANCE):
-        raise InputError(
-            f"Recordings at {min(rates):g} and {max(rates):g} Hz cannot be pooled. Analyse them apart, or resample."
-        )
-    return float(np.median(rates))
 
 
 def _check_request(onsets: Sequence[Onset], n_channels: int, n_samples: int, settings: AnalysisSettings) -> None:

@@ -11,6 +11,8 @@ from analysis.channels import find_channel, with_positions
 from analysis.errors import InputError
 from analysis.settings import AnalysisSettings
 
+MIN_SCALP_CHANNELS = 6
+
 
 @dataclass(frozen=True)
 class Channel:
@@ -66,6 +68,15 @@ def list_channels(recordings: Sequence[BaseRaw], settings: AnalysisSettings) -> 
                 Channel(name, "eog" if kind == "eog" else "eeg", tuple(map(float, place)) if placed else None, problem)
             )
     return channels
+
+
+def mappable(channels: Sequence[Channel]) -> tuple[Channel, ...]:
+    """The good channels of a scalp map, if there are enough. Of two in one place, as C3-A1 and C3-A2, the first."""
+    by_place: dict[tuple[float, ...], Channel] = {}
+    for channel in channels:
+        if channel.position and not channel.problem:
+            by_place.setdefault(channel.position, channel)
+    return tuple(by_place.values()) if len(by_place) >= MIN_SCALP_CHANNELS else ()
 
 
 def to_info(channels: Sequence[Channel], sfreq: float) -> mne.Info:

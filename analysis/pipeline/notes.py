@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
 from analysis.dataset import Dataset
 from analysis.pipeline.onsets import describe_codes
+from analysis.pipeline.rate import differ, nominal_rate
 from analysis.pipeline.results import ConditionResult, Results
 from analysis.settings import AnalysisSettings
 from analysis.ssvep.spectrum import MAIN_LOBE
@@ -17,9 +18,11 @@ def write_notes(results: Results, dataset: Dataset, asked: AnalysisSettings) -> 
     """The notes on `results`, which came from `dataset` when `asked` for these settings."""
     return (
         *(note for each in results.conditions.values() for note in _on_trials(each, results, dataset)),
+        *_on_window(results),
         *_on_cancelling(results),
         *_on_channels(results, dataset),
         *_on_frequencies(results, asked),
+        *_on_rate(results, dataset),
         *dataset.warnings,
     )
 
@@ -63,6 +66,39 @@ def _on_frequencies(results: Results, asked: AnalysisSettings) -> Iterator[str]:
             break
 
 
+def _on_rate(results: Results, dataset: Dataset) -> Iterator[str]:
+    if results.sfreq != (nominal := nominal_rate(dataset)):
+        yield (
+            f"Frequencies are measured by the rate that the time stamps show, {results.sfreq:.6g} Hz, "
+            f"and not by the nominal {nominal:g} Hz."
+        )
+    for effective in (log.timing.effective_sfreq for log in results.logs):
+        if differ(results.sfreq, effective, results.settings):
+            yield (
+                f"The amplifier ran at {effective:.6g} Hz by the computer's clock, but frequencies are measured by "
+                f"{results.sfreq:.6g} Hz. Fast responses may be underestimated: a shorter --window is less affected."
+            )
+            break
+
+
+def _on_window(results: Results) -> Iterator[str]:
+    start, stop = results.settings.window
+    slack = 2 / results.sfreq
+    lights = [each.condition.light for each in results.conditions.values() if each.condition.light]
+    lit = min((light.luminance.shape[1] / light.sfreq for light in lights), default=None)
+    if lit and (start < 0 or stop > lit + slack):
+        yield (
+            f"The window ({start:g} to {stop:g} s) reaches outside the light (0 to {lit:g} s), which lowers every "
+            "amplitude. Change it with --window."
+        )
+    pauses = [b.onset - a.onset for a, b in pairwise(results.trials) if a.kept and a.recording == b.recording]
+    if short := [pause for pause in pauses if pause < stop - slack]:
+        yield (
+            f"In {len(short)} of the kept trials the next one starts, as early as {min(short):.3g} s, before the "
+            f"window ends at {stop:g} s. Their responses mix, and p cannot be trusted. Shorten it with --window."
+        )
+
+
 def _on_cancelling(results: Results) -> Iterator[str]:
     cancelled = [
         f'{r.hz:g} Hz in condition "{name}" (single-trial SNR {r.snr_single_trial:.1f}, phase coherence {r.itc:.2f})'
@@ -90,7 +126,7 @@ def _on_trials(result: ConditionResult, results: Results, dataset: Dataset) -> I
         if too_large := [trial.range_uv for trial in lost if 0 < results.settings.reject_uv < trial.range_uv]:
             note += (
                 f" Their median range is {np.median(too_large):.0f} µV. Raise --reject (0 keeps all), name a channel "
-                "with --bad-channel, or take out blinks with --remove-components eye."
+                "with --bad-channel, or take out mains hum with --band 0.5 40 or blinks with --remove-components eye."
             )
         yield note
     elif result.n_kept == 1:

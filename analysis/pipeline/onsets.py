@@ -32,7 +32,7 @@ class Onset:
 
 def find_onsets(dataset: Dataset, offsets: range) -> list[Onset]:
     """Every trial of every condition in the order recorded. `offsets` are the epoch's samples from the onset."""
-    names = {condition.code: condition.name for condition in dataset.conditions}
+    names = {str(condition.code): condition.name for condition in dataset.conditions}
     if not len(dataset.conditions) == len(names) == len(set(names.values())):
         raise InputError("Two conditions have the same name or event code. Give each its own.")
     onsets = [onset for index, raw in enumerate(dataset.recordings) for onset in _onsets_in(raw, index, names, offsets)]

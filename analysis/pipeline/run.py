@@ -6,16 +6,16 @@ from dataclasses import replace
 from analysis.components import Removal, remove_components
 from analysis.dataset import Dataset
 from analysis.errors import InputError
-from analysis.pipeline.epochs import common_rate, make_epochs
+from analysis.pipeline.epochs import make_epochs
 from analysis.pipeline.measures import measure, responses_of
-from analysis.pipeline.montage import resolve_names
+from analysis.pipeline.montage import mappable, resolve_names
 from analysis.pipeline.notes import write_notes
 from analysis.pipeline.provenance import describe_inputs, software_versions
+from analysis.pipeline.rate import choose_rate
 from analysis.pipeline.results import ConditionResult, Results
 from analysis.settings import AnalysisSettings
 from analysis.types import Progress, silent
 
-MIN_SCALP_CHANNELS = 6
 MIN_WINDOW_SAMPLES = 32
 
 
@@ -28,7 +28,7 @@ def analyze(
     does not change the result. An exception raised by `progress` cancels the work.
     """
     asked = settings or AnalysisSettings()
-    _check(dataset, asked, common_rate(dataset))
+    _check(dataset, asked, choose_rate(dataset, asked))
     settings = _pass_the_flicker(dataset, resolve_names(dataset.recordings, asked))
     cleaned, removal = _without_components(dataset, settings, progress)
     epochs = make_epochs(cleaned, settings, progress)
@@ -41,9 +41,7 @@ def analyze(
     if any(response.kind == "tag" and response.cancelled for each in responses.values() for response in each):
         settings = settings.replace(single_trial=True)
 
-    placed = tuple(channel for channel in epochs.channels if channel.position and not channel.problem)
-    scalp_channels = placed if len(placed) >= MIN_SCALP_CHANNELS else ()
-    conditions = {}
+    scalp_channels, conditions = mappable(epochs.channels), {}
     for done, condition in enumerate(dataset.conditions):
 
         def step(*_: object, done: int = done) -> None:

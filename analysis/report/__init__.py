@@ -1,13 +1,11 @@
-"""Results for people: figures, one self-contained page, a methods paragraph, and a few lines for the terminal."""
+"""Results for people: figures, one self-contained page, and a methods paragraph."""
 
 from analysis.report.conditions import condition_figure, coupling_figure, single_trial_figure, time_course_figure
 from analysis.report.methods import methods_paragraph
 from analysis.report.overview import response_figure, scalp_figure, session_figure, trials_figure
-from analysis.report.page import check_destination, write_report
-from analysis.report.wording import text_summary
+from analysis.report.page import write_report
 
 __all__ = [
-    "check_destination",
     "condition_figure",
     "coupling_figure",
     "methods_paragraph",
@@ -15,7 +13,6 @@ __all__ = [
     "scalp_figure",
     "session_figure",
     "single_trial_figure",
-    "text_summary",
     "time_course_figure",
     "trials_figure",
     "write_report",

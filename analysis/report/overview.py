@@ -129,7 +129,8 @@ def session_figure(results: Results) -> Figure | None:
         residual.legend(loc="upper right", ncols=3, handletextpad=0, columnspacing=0.4, borderaxespad=0)
         for ax in timing:
             ax.hist(errors, bins=20, color="0.45")
-            ax.set(xlabel="Marker less trigger (ms)", ylabel="Trials")
+            ax.set(xlabel="Marker + delay − trigger (ms)", ylabel="Trials")
+            ax.xaxis.set_major_locator(MaxNLocator(4))
             ax.yaxis.set_major_locator(MaxNLocator(4, integer=True))
             title(ax, "Onsets")
     return figure

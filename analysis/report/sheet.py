@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -33,7 +34,8 @@ def sheet(title: str, height: float, *, simulated: bool) -> Iterator[Figure]:
 
 def panel(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
     """Axes placed by inches. That halves the time to draw, and aligns one figure with the next."""
-    figure.set_layout_engine("none")
+    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)  # "none" leaves a placeholder, for which Matplotlib still draws twice
     across, up = figure.get_size_inches()
     return figure.add_axes((left / across, bottom / up, width / across, height / up))
 

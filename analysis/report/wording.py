@@ -45,7 +45,8 @@ def flicker(condition: Condition) -> str:
 def text_summary(results: Results) -> str:
     """A line for each condition, then the notes."""
     mark = " (SIMULATED data)" if results.simulated else ""
-    lines, width = [f"{results.participant}, at {results.settings.channel}{mark}"], max(map(len, results.conditions))
+    (start, stop), width = results.settings.window, max(map(len, results.conditions))
+    lines = [f"{results.participant}, at {results.settings.channel} from {start:g} to {stop:g} s{mark}"]
     for name, result in results.conditions.items():
         responses = result.measures.responses if result.measures else ()
         found = "; ".join(_brief(response) for response in responses if response.kind == "tag")

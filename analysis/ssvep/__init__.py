@@ -1,7 +1,7 @@
 """Steady-state responses, step by step: filter, reject, take spectra, measure. Arrays in, arrays out."""
 
 from analysis.ssvep.filtering import bandpass, detrend
-from analysis.ssvep.rejection import find_bad_channels, peak_to_peak
+from analysis.ssvep.rejection import peak_to_peak
 from analysis.ssvep.responses import Response, measure_responses
 from analysis.ssvep.spectrum import Spectrum, amplitude_spectrum
 
@@ -11,7 +11,6 @@ __all__ = [
     "amplitude_spectrum",
     "bandpass",
     "detrend",
-    "find_bad_channels",
     "measure_responses",
     "peak_to_peak",
 ]

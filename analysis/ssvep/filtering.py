@@ -19,7 +19,7 @@ def bandpass(x: Array, sfreq: float, *, band: tuple[float, float], keep: slice =
     that of filtering the whole recording. Context that is missing is made by mirroring. A sample that is not finite
     comes back as NaN, and does not spread.
     """
-    kernel = _kernel(sfreq, band)
+    x, kernel = np.asarray(x), _kernel(sfreq, *band)
     reach, n_samples = len(kernel) // 2, x.shape[-1]
     start, stop, _ = keep.indices(n_samples)
     context = np.array(x[..., max(start - reach, 0) : stop + reach], dtype=np.float64)
@@ -42,7 +42,7 @@ def detrend(x: Array) -> Array:
 
 def filter_reach(sfreq: float, band: tuple[float, float]) -> int:
     """How many samples on each side of a sample affect its filtered value."""
-    return len(_kernel(sfreq, band)) // 2
+    return len(_kernel(sfreq, *band)) // 2
 
 
 def filter_edges(sfreq: float, band: tuple[float, float]) -> tuple[float | None, float | None]:
@@ -57,8 +57,8 @@ def filter_edges(sfreq: float, band: tuple[float, float]) -> tuple[float | None,
 
 
 @lru_cache(maxsize=8)
-def _kernel(sfreq: float, band: tuple[float, float]) -> Array:
-    edges = filter_edges(sfreq, band)
+def _kernel(sfreq: float, low: float, high: float) -> Array:
+    edges = filter_edges(sfreq, (low, high))
     return mne.filter.create_filter(None, sfreq, *edges, verbose="error") if any(edges) else np.ones(1)
 
 

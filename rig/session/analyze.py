@@ -1,6 +1,5 @@
 """From the paths that a user names, sessions or other labs' recordings, to one participant's dataset and report."""
 
-import filecmp
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,10 +9,12 @@ from typing import Any
 
 from analysis.dataset import Condition, Dataset
 from analysis.errors import InputError
-from analysis.io import find_recordings, open_recording
+from analysis.io import open_recording
 from analysis.io.events import event_code
+from analysis.io.folders import find_recordings
 from analysis.pipeline import analyze
 from analysis.pipeline.onsets import describe_codes
+from analysis.pipeline.pooling import pool
 from analysis.report import write_report
 from analysis.settings import AnalysisSettings
 from analysis.types import Progress, silent
@@ -67,11 +68,11 @@ def open_inputs(
         conditions, settings = conditions_of(loaded), loaded.analysis
     settings = settings.amend(changes or {})
 
-    parts = []
+    parts = {}
     for done, source in enumerate(sources):
         progress("Reading", done, len(sources))
-        parts.append(load_session(source) if source.is_dir() else _load_recording(source, events, units, stream))
-    dataset = _pool(parts, conditions)
+        parts[source] = load_session(source) if source.is_dir() else _load_recording(source, events, units, stream)
+    dataset = pool(parts, conditions)
     if not dataset.conditions:
         raise InputError(f"Name the trials with --event CODE=HZ, or with --protocol. {describe_codes(dataset)}")
     return dataset, settings
@@ -87,8 +88,8 @@ def _check_sources(sources: Sequence[Path], events: Path | None, units: str | No
             "--events serves one recording. For several, put each one's events beside it, as NAME_events.tsv."
         )
     for one, other in combinations(sources, 2):
-        if one.samefile(other) or (one.is_file() and filecmp.cmp(one, other, shallow=False)):
-            raise InputError(f"{one} and {other} are the same data, whose trials would count twice. Give it once.")
+        if one.samefile(other):
+            raise InputError(f"{one} is given twice, and its trials would count twice. Give it once.")
 
 
 def _own_protocol(source: Path) -> Protocol | None:
@@ -102,53 +103,19 @@ def _load_recording(path: Path, events: Path | None, units: str | None, stream: 
     recording = open_recording(path, units=units, events=events, stream=stream)
     if recording.units_problem and units is None:
         raise InputError(f"{path}: {recording.units_problem}")
-    raw, subject = recording.raw, re.match(r"sub-([^\W_]+)_", path.name)
-    warnings = [*recording.warnings, recording.units_problem]
+    subject, warnings = re.match(r"sub-([^\W_]+)_", path.name), list(recording.doubts)
     if in_session := is_session(path.parent):
         warnings.append("Trials with bad light are included. To leave them out, give the session's folder.")
-    files = (recording.path, *raw.filenames, recording.events_file)
     dataset = Dataset(
         participant=subject[1] if subject else "",
-        recordings=(raw,),
+        recordings=(recording.raw,),
         conditions=(),
-        inputs=tuple(dict.fromkeys(Path(file).resolve() for file in files if file)),
+        inputs=recording.files,
         simulated=in_session and SessionFolder(path.parent).record.simulated,
-        warnings=tuple(f"{path.name}: {text}" for text in warnings if text),
+        warnings=tuple(f"{path.name}: {text}" for text in warnings),
+        effective_sfreq=recording.effective_sfreq,
     )
     if origin := read_origin(recording.path):
         conditions = conditions_of(origin.protocol)
         return replace(dataset, participant=origin.participant, conditions=conditions, simulated=origin.simulated)
     return dataset
-
-
-def _pool(parts: Sequence[Dataset], conditions: Sequence[Condition]) -> Dataset:
-    participants = list(dict.fromkeys(part.participant for part in parts if part.participant))
-    if len(participants) > 1:
-        raise InputError(
-            f"The inputs are of several participants ({', '.join(participants)}). Give one's, or use rig group."
-        )
-    if len({part.simulated for part in parts}) > 1:
-        raise InputError("Simulated and real data cannot be pooled. Leave out the dry run.")
-    first = parts[0].inputs[0].stem if len(parts) == 1 else f"{parts[0].inputs[0].stem} and {len(parts) - 1} more"
-    return Dataset(
-        participant=participants[0] if participants else first,
-        recordings=tuple(raw for part in parts for raw in part.recordings),
-        conditions=tuple(conditions) or _own_conditions(parts),
-        inputs=tuple(path for part in parts for path in part.inputs),
-        simulated=parts[0].simulated,
-        logs=tuple(log for part in parts for log in part.logs),
-        warnings=tuple(warning for part in parts for warning in part.warnings),
-    )
-
-
-def _own_conditions(parts: Sequence[Dataset]) -> tuple[Condition, ...]:
-    """The sessions' conditions, where a code means the same light in all of them."""
-    by_code: dict[str, Condition] = {}
-    for condition in (condition for part in parts for condition in part.conditions):
-        known = by_code.setdefault(condition.code, condition)
-        if known != condition:
-            raise InputError(
-                f'The sessions show different lights under code {known.code} ("{known.name}"), so they cannot be '
-                "pooled. Analyse them apart."
-            )
-    return tuple(by_code.values())

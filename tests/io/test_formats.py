@@ -9,7 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from analysis.errors import InputError
-from analysis.io import find_recordings, read_recording
+from analysis.io import read_recording
+from analysis.io.folders import find_recordings
 from tests.io.files import cnt, csv_recording, eeg, events_of, gdf, small_session
 
 
@@ -137,6 +138,15 @@ def test_inspect_describes_a_file_despite_its_units(tmp_path, rig):
     (tmp_path / "e.txt").write_text("0.5,go\n", encoding="utf-8")
     status, out, err = rig("inspect", tmp_path / "a.csv", "--units", "V", "--events", tmp_path / "e.txt")
     assert (status, "go ×1" in out, "--units uV gives" in err) == (0, True, True)
+
+
+def test_inspect_counts_the_parts_of_a_resumed_session_together(tmp_path, rig):
+    (tmp_path / "session.json").touch()
+    for name in ("recording.xdf", "recording-2.xdf"):
+        (tmp_path / name).write_bytes(small_session()[0])
+    part, whole = (json.loads(rig("inspect", path, "--json")[1]) for path in (tmp_path / "recording.xdf", tmp_path))
+    assert (whole["n_samples"], whole["channels"]) == (2 * part["n_samples"], ["Oz", "TRIGGER"])
+    assert whole["events"] == {code: 2 * count for code, count in part["events"].items()} != {}
 
 
 def test_inspect_opens_a_session_folder_and_refuses_bad_input(tmp_path, rig):

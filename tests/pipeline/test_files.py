@@ -1,7 +1,8 @@
 import csv
 import hashlib
 import json
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, make_dataclass, replace
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -9,7 +10,9 @@ import pytest
 
 from analysis.errors import InputError
 from analysis.pipeline import analyze, load_results
+from analysis.pipeline.archive import _parts, read_archive, write_archive
 from analysis.pipeline.folder import MANIFEST
+from analysis.pipeline.results import FORMAT, Results
 from analysis.settings import AnalysisSettings
 from tests.pipeline.made import CHANNELS, CONTROL, PAC, make_dataset
 
@@ -21,7 +24,7 @@ def results(tmp_path_factory):
     source = tmp_path_factory.mktemp("input") / "raw.bin"
     source.write_bytes(b"abc")
     pac = replace(PAC, name=NAME, time_varying=True)
-    dataset = make_dataset(CONTROL, pac, simulated=True, repeats=2, channels=(*CHANNELS, "Cz"))
+    dataset = make_dataset(CONTROL, pac, simulated=True, repeats=2, channels=(*CHANNELS, "Cz", "Réf"))
     settings = AnalysisSettings(single_trial=True, exclude_trials=[1], pac={"sliding_window": 1.5, "n_surrogates": 20})
     return analyze(replace(dataset, inputs=(source,)), settings)
 
@@ -71,7 +74,24 @@ def test_mne_reads_the_averages(results, saved):
     evoked = mne.read_evokeds(saved / "averages-ave.fif", condition=NAME, verbose="error")
     np.testing.assert_allclose(evoked.get_data("Oz", units="uV")[0], results.waveform(NAME), atol=1e-4)
     assert (evoked.nave, evoked.info["lowpass"]) == (2, 50)
+    assert evoked.ch_names[-1] == r"R\xe9f"
     assert "SIMULATED" in evoked.info["description"]
+
+
+def test_the_stored_names_change_only_with_the_format():
+    """If this fails, raise FORMAT, list the new names in a new file, and see that older results still load."""
+    lines = Path(__file__).with_name(f"format-{FORMAT}.txt").read_text(encoding="utf-8").splitlines()
+    listed = {name: set(members.split()) for name, members in (line.split(":") for line in lines)}
+    assert listed == {
+        name: {field.name for field in fields(part)} if is_dataclass(part) else set(part.model_fields)
+        for name, part in _parts(Results, {}).items()
+    }
+
+
+def test_a_field_that_an_older_format_lacks_takes_its_default(tmp_path):
+    old, new = (make_dataclass("Part", [("a", int), *more]) for more in ([], [("b", str, "default")]))
+    write_archive(old(1), tmp_path / "a.npz", file_format=1)
+    assert read_archive(tmp_path / "a.npz", new, file_format=2) == new(1, "default")
 
 
 def test_a_newer_format_is_refused_by_name(tmp_path):

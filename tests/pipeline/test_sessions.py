@@ -1,4 +1,6 @@
 import json
+import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from analysis.errors import InputError
 from analysis.pipeline import analyze, load_results
 from analysis.settings import AnalysisSettings
 from rig.cli import main
+from rig.cli.inputs import parse_events
 from rig.session.analyze import analyze_session, open_inputs
 from tests.pipeline.made import CHANNELS, SINE, during, make_dataset
 
@@ -45,7 +48,7 @@ def test_a_session_is_analysed_as_its_protocol_says_and_left_as_it_was(session):
     summary = json.loads((session / "results" / "summary.json").read_text(encoding="utf-8"))
     assert (summary["simulated"], summary["reference"]) == (True, ["A1", "A2"])
     assert summary["sessions"][0]["attempts"] == {"ok": 3, "bad": 1, "aborted": 0}
-    assert summary["conditions"]["seven"]["n_kept"] == 3
+    assert (summary["conditions"]["seven"]["n_kept"], summary["notes"]) == (3, [])
 
 
 def test_its_recording_alone_is_still_simulated_and_warns_of_bad_light(session):
@@ -60,6 +63,27 @@ def test_sessions_pool_only_if_their_codes_mean_the_same(session, tmp_path_facto
     assert (len(dataset.recordings), len(dataset.logs), len(dataset.conditions)) == (2, 2, 1)
     with pytest.raises(InputError, match="different lights under code 7"):
         open_inputs([session, other])
+
+
+def test_a_session_is_not_pooled_with_its_copy(session, tmp_path):
+    with pytest.raises(InputError, match="same data"):
+        open_inputs([session, shutil.copytree(session, tmp_path / "copy")])
+
+
+def test_analysing_a_code_as_another_light_is_warned_of(session):
+    assert open_inputs([session], conditions=parse_events(["7=7"]))[0].warnings == ()
+    for other in ({"conditions": parse_events(["7=9"])}, {"protocol": "experiment1"}):
+        (warning,) = open_inputs([session], **other)[0].warnings
+        assert '"seven" differed' in warning
+
+
+def test_a_window_beyond_the_light_and_a_wrong_rate_are_noted(session):
+    dataset, settings = open_inputs([session], changes={"window": (0.5, 3), "pac": {"n_surrogates": 0}})
+    (log,) = dataset.logs
+    fast = replace(log, timing=replace(log.timing, effective_sfreq=1002.0))
+    window, rate = analyze(replace(dataset, logs=(fast,)), settings).notes
+    assert "outside the light (0 to 2.5 s)" in window
+    assert "ran at 1002 Hz" in rate
 
 
 def test_removing_a_component_saves_trials_and_is_recorded(tmp_path):

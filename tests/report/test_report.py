@@ -77,7 +77,7 @@ def test_the_page_stands_alone_and_text_stays_text(written):
         "Gaps in the EEG: 1, of 0.250 s",
         "Gain (%) 101.000 101.000 101.000 98.000",
         'Condition "rest" has no trials left after rejection (3 excluded by hand)',
-        "Hz amplitude: supported by the Holo-Hilbert spectrum",
+        "Hz amplitude: supported . There is power at",
     ],
 )
 def test_the_page_tells_what_happened(written, expected):

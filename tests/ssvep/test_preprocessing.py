@@ -2,7 +2,8 @@ import mne
 import numpy as np
 import pytest
 
-from analysis.ssvep import bandpass, find_bad_channels
+from analysis.ssvep import bandpass
+from analysis.ssvep.rejection import find_bad_channels
 
 BAND = (0.5, 50.0)
 

@@ -38,7 +38,8 @@ def analyze(
     A session brings its own conditions and settings. Other recordings need --event or --protocol.
     """
     from analysis.pipeline import analyze
-    from analysis.report import check_destination, text_summary, write_report
+    from analysis.report.page import check_destination, write_report
+    from analysis.report.wording import text_summary
     from rig.session.analyze import open_inputs, results_folder
 
     conditions = options.parse_events(event)

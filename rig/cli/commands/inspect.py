@@ -24,8 +24,12 @@ def inspect(
 ) -> None:
     """Describe a recording: its rate, length, channels and events."""
     from analysis.io import open_recording
+    from analysis.io.folders import find_recordings
+    from rig.session.folder import is_session
 
-    facts = _facts(open_recording(file, units=units, events=events, stream=stream))
+    paths = find_recordings(file) if is_session(file) else [file]
+    parts = [_facts(open_recording(path, units=units, events=events, stream=stream)) for path in paths]
+    facts = _together(file, parts) if len(parts) > 1 else parts[0]
     print(json.dumps(facts, indent=2) if as_json else _describe(facts))
     for warning in facts["warnings"]:
         typer.echo(f"Warning: {warning}", err=True)
@@ -47,7 +51,18 @@ def _facts(recording: Recording) -> dict[str, Any]:
         "typical_sd_uv": sd and sd * 1e6,
         "events": recording.event_counts,
         "events_file": recording.events_file and str(recording.events_file),
-        "warnings": list(filter(None, (*recording.warnings, recording.units_problem))),
+        "warnings": list(recording.doubts),
+    }
+
+
+def _together(session: Path, parts: list[dict[str, Any]]) -> dict[str, Any]:
+    """A resumed session: the samples, events and warnings of all its parts, and the rest of the longest."""
+    warnings = [f"The session was resumed. Its {len(parts)} recordings are counted together."]
+    return max(parts, key=lambda part: part["n_samples"]) | {
+        "file": str(session),
+        "n_samples": sum(part["n_samples"] for part in parts),
+        "events": dict(sum((Counter(part["events"]) for part in parts), Counter())),
+        "warnings": warnings + [f"{Path(part['file']).name}: {text}" for part in parts for text in part["warnings"]],
     }
 
 

@@ -1,0 +1,79 @@
+"""Several inputs of one participant as one dataset."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import combinations, product
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from analysis.dataset import Condition, Dataset
+from analysis.errors import InputError
+
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
+
+_SAMPLES_AT_ONCE = 10_000
+
+
+def pool(inputs: Mapping[Path, Dataset], conditions: Sequence[Condition] = ()) -> Dataset:
+    """The datasets read from some paths, as one. Any `conditions` take the place of their own."""
+    _check(inputs)
+    parts = inputs.values()
+    unnamed = next(iter(inputs)).stem + (f" and {len(parts) - 1} more" if len(parts) > 1 else "")
+    shown = dict.fromkeys(condition for part in parts for condition in part.conditions)
+    rates = [part.effective_sfreq for part in parts if part.effective_sfreq]
+    return Dataset(
+        participant=next((part.participant for part in parts if part.participant), unnamed),
+        recordings=tuple(raw for part in parts for raw in part.recordings),
+        conditions=tuple(conditions) or _one_for_each_code(shown),
+        inputs=tuple(path for part in parts for path in part.inputs),
+        simulated=any(part.simulated for part in parts),
+        logs=tuple(log for part in parts for log in part.logs),
+        warnings=(*_contradictions(conditions, shown), *(warning for part in parts for warning in part.warnings)),
+        effective_sfreq=float(np.median(rates)) if rates else None,
+    )
+
+
+def _check(inputs: Mapping[Path, Dataset]) -> None:
+    participants = dict.fromkeys(part.participant for part in inputs.values() if part.participant)
+    if len(participants) > 1:
+        raise InputError(
+            f"The inputs are of several participants ({', '.join(participants)}). Give one's, or use rig group."
+        )
+    if len({part.simulated for part in inputs.values()}) > 1:
+        raise InputError("Simulated and real data cannot be pooled. Leave out the dry run.")
+    for one, other in combinations(inputs, 2):
+        if any(_same_samples(*pair) for pair in product(inputs[one].recordings, inputs[other].recordings)):
+            raise InputError(f"{one} and {other} are the same data, whose trials would count twice. Give it once.")
+
+
+def _same_samples(one: BaseRaw, other: BaseRaw) -> bool:
+    """Files cannot tell: a copy may be in another format, and two runs may have identical headers."""
+    if (len(one.ch_names), one.n_times) != (len(other.ch_names), other.n_times):
+        return False
+    pieces = (slice(start, start + _SAMPLES_AT_ONCE) for start in range(0, one.n_times, _SAMPLES_AT_ONCE))
+    return all(np.allclose(one[:, piece][0], other[:, piece][0], atol=1e-11, equal_nan=True) for piece in pieces)
+
+
+def _one_for_each_code(shown: Collection[Condition]) -> tuple[Condition, ...]:
+    for one, other in combinations(shown, 2):
+        if one.code == other.code:
+            raise InputError(
+                f'The sessions show different lights under code {one.code} ("{one.name}"), so they cannot be pooled. '
+                "Analyse them apart."
+            )
+    return tuple(shown)
+
+
+def _contradictions(given: Sequence[Condition], shown: Collection[Condition]) -> Iterator[str]:
+    """Warn where a code is analysed as another light than the one that its session showed."""
+    for taken, true in product(given, shown):
+        agrees = taken.light == true.light if taken.light else set(taken.tags) == set(true.tags)
+        if taken.code == true.code and not agrees:
+            yield (
+                f'Code {true.code} is analysed as "{taken.name}", but the light of the session\'s "{true.name}" '
+                "differed in its waveform, level or length. For the session's own, leave out --protocol and --event."
+            )
