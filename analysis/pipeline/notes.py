@@ -109,7 +109,8 @@ def _on_cancelling(results: Results) -> Iterator[str]:
     if cancelled:
         yield (
             f"Averaging in time cancels what single trials show at {'; '.join(cancelled)}. "
-            "Such a response is not phase-locked to the events: read its single-trial measures."
+            "Such a response is not phase-locked to the events: read its single-trial measures. An ongoing rhythm "
+            "such as alpha looks the same, so compare with a control."
         )
 
 

@@ -19,6 +19,7 @@ from analysis.style import COLORS
 _MAPS_IN_A_ROW = 5
 _MAP_HEIGHT = 1.25
 _HEAD_SPAN = 0.12  # m
+_LINE_SPAN = 0.01  # m; electrodes in a line, as the midline alone, span no area to colour
 _MAX_PRINTED_COLUMNS = 10
 
 
@@ -72,6 +73,8 @@ def scalp_figure(results: Results) -> Figure | None:
     n_rows, info = math.ceil(len(maps) / _MAPS_IN_A_ROW), to_info(results.scalp_channels, results.sfreq)
     # A patch of electrodes, as over the occiput alone, says nothing about the rest of the head.
     extent = np.ptp([channel.position for channel in results.scalp_channels if channel.position], axis=0)
+    if extent[:2].min() < _LINE_SPAN:
+        return None
     reach = "head" if extent[:2].min() > _HEAD_SPAN else "local"
     with sheet("Over the scalp", _MAP_HEIGHT * n_rows, simulated=results.simulated) as figure:
         for index, (heading, values, unit) in enumerate(maps):

@@ -115,7 +115,7 @@ def _parse_event(text: str) -> Condition:
     if not code or not (tags == (0,) or all(0 < tag < math.inf for tag in tags)):
         raise InputError(f'--event "{text}" is not CODE=HZ. Write it like 2=20 or 2=8.57, and 1=0 for a control.')
     if not modulated:
-        return Condition(code, code, () if tags == (0,) else tags)
+        return Condition(code, code, () if tags == (0,) else tuple(dict.fromkeys(tags)))
     if len(tags) != 2 or tags[1] >= tags[0]:
         raise InputError(f'--event "{text}": give the carrier, then its slower modulation, like {code}=16x3.')
     return Condition(code, code, tags, carrier_hz=tags[0], modulation_hz=tags[1])

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 import pyxdf
@@ -7,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from analysis.errors import InputError
 from analysis.io import open_recording, read_recording
+from analysis.io.timestamps import dejitter
 from analysis.io.xdf import read_streams
 from tests.io.files import FORMATS, Xdf, eeg, events_of, small_session
 
@@ -32,7 +35,9 @@ def test_every_number_format_reads_as_in_pyxdf(tmp_path, form):
 
 
 @pytest.mark.parametrize("fill", ["nothing", "zeros to the old size"])
-def test_a_file_cut_at_any_byte_gives_what_was_written_and_nothing_else(tmp_path, fill):
+def test_a_file_cut_at_any_byte_gives_what_was_written_and_nothing_else(tmp_path, monkeypatch, fill):
+    remembered = cache(lambda stamps, sfreq: dejitter(np.array(stamps), sfreq))  # most cuts leave the same stamps
+    monkeypatch.setattr("analysis.io.xdf.dejitter", lambda stamps, sfreq: remembered(tuple(stamps), sfreq))
     content, truth = small_session()
     most = dict.fromkeys(truth, 0)
     for cut in range(len(content) + 1):

@@ -68,7 +68,7 @@ def test_options_reach_the_settings(rig, recording, tmp_path):
 
 
 def test_events_describe_controls_pairs_and_modulations():
-    assert parse_events(["1=0", "a=b=8.57 Hz", "3=7+11", "4=16x3"]) == (
+    assert parse_events(["1=0", "a=b=8.57 Hz", "3=7+11+7", "4=16x3"]) == (
         Condition("1", "1"),
         Condition("a=b", "a=b", (8.57,)),
         Condition("3", "3", (7, 11)),

@@ -8,6 +8,7 @@ import pytest
 from analysis import report
 from analysis.dataset import Attempt, Light, SessionLog, Timing
 from analysis.pipeline import analyze
+from analysis.report.sheet import render
 from analysis.report.wording import number
 from analysis.settings import AnalysisSettings
 from tests.pipeline.made import CHANNELS, CONTROL, PAC, SINE, make_dataset
@@ -97,6 +98,19 @@ def test_time_axes_count_from_the_onset(results):
     hilbert = next(ax for ax in axes if ax.get_title("left") == "Hilbert-Huang power (µV²)")
     ticks = {label.get_text(): label.get_position()[0] for label in hilbert.get_xticklabels()}
     assert ticks["0"] == pytest.approx(0.3)
+
+
+def test_the_midline_alone_gets_no_blank_map():
+    dataset = make_dataset(SINE, repeats=1, channels=("Oz", "POz", "Pz", "CPz", "Cz", "Fz"))
+    results = analyze(dataset, AnalysisSettings(pac={"n_surrogates": 0}))
+    assert (len(results.scalp_channels), report.scalp_figure(results)) == (6, None)
+
+
+def test_a_placed_figure_is_drawn_only_once(results):
+    figure, draws = report.coupling_figure(results, HOSTILE), []
+    figure.canvas.mpl_connect("draw_event", draws.append)
+    render(figure, "png")
+    assert len(draws) == 1
 
 
 def test_real_data_with_no_trials_left_gets_a_page_without_the_mark(tmp_path):

@@ -31,7 +31,7 @@ def test_a_missing_sample_stays_missing_and_does_not_spread():
 
 def test_a_band_that_holds_everything_changes_nothing():
     x = np.random.default_rng(0).normal(size=100) + 3
-    np.testing.assert_allclose(bandpass(x, 100.01, band=(0, 50)), x)
+    np.testing.assert_allclose(bandpass(x.tolist(), 100.01, band=[0, 50]), x)
 
 
 def test_broken_channels_are_bad_but_one_that_catches_blinks_is_not():
