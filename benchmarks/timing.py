@@ -39,7 +39,7 @@ def onsets(folder: Path) -> None:
     truth = (rises - amplifier.first_sample_time) * amplifier.true_sfreq - n_before
     for name, wiring in (("trigger", montage), ("markers", montage.model_copy(update={"trigger": None}))):
         triggers = Triggers.in_recording(eeg.data, eeg.times, wiring)
-        placed = place_onsets(saved.trials, eeg.timeline, triggers, delay=PROFILE.eeg.delay)
+        placed = place_onsets(saved.trials, eeg.timeline, triggers, PROFILE)
         errors = 1e3 * ([onset.sample for onset in placed] - truth) / eeg.sfreq
         print(
             f"by {name}: {len(errors)} onsets, mean {errors.mean():+.2f} ms, "

@@ -9,14 +9,17 @@ os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_loopback.cfg"))
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["MPLBACKEND"] = "Agg"
 os.environ["DENO_NO_UPDATE_CHECK"] = "1"
-os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = (_hypothesis_storage := tempfile.TemporaryDirectory()).name
+
+# Each process has a temporary folder of its own, so that parallel tests do not compete for the fake DAQ's lock.
+_scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = tempfile.tempdir = _scratch.name
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=25)
 settings.load_profile("seeded")
 
 
 def pytest_unconfigure():
-    _hypothesis_storage.cleanup()
+    _scratch.cleanup()
 
 
 @pytest.fixture(scope="session")

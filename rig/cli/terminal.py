@@ -1,6 +1,8 @@
 """A session as seen from a terminal."""
 
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import typer
 from rich.console import Console
@@ -21,13 +23,24 @@ SCREENING = (
 )
 
 
+class _Console(Console):
+    """Plain text. Output that cannot be written must not end a session, nor hide an alarm on the other stream."""
+
+    def __init__(self, *, stderr: bool = False) -> None:
+        super().__init__(markup=False, highlight=False, soft_wrap=True, stderr=stderr)
+
+    def print(self, *args: Any, **options: Any) -> None:
+        with suppress(OSError, SystemExit):  # Rich answers a broken pipe with SystemExit
+            super().print(*args, **options)
+
+
 class Terminal:
     """Prints a session's events, and passes keys on to it."""
 
     def __init__(self, session: Session, *, screened: bool, attended: bool) -> None:
         self._session, self._attended = session, attended
-        self._out = Console(markup=False, highlight=False, soft_wrap=True)
-        self._err = Console(markup=False, highlight=False, soft_wrap=True, stderr=True)
+        self._out = _Console()
+        self._err = _Console(stderr=True)
         self._waiting = self._asking = self._running = False
         self._seconds_left = 0.0
         self.ready = False
@@ -65,7 +78,7 @@ class Terminal:
             case events.Progress():
                 self._seconds_left = event.seconds_left
             case events.Waiting(_, message, seconds):
-                self._waiting = True
+                self._waiting = not seconds
                 self._out.print(
                     message + (f" It lasts {seconds:g} s." if seconds else " Press any key to go on."), style="bold"
                 )
@@ -95,7 +108,7 @@ class Terminal:
         if self._asking and key.lower() == "y":
             self._asking, self.may_begin = False, True
             self._session.begin(screened=True)
-        elif self._asking or key == ESCAPE:
+        elif self._asking or ESCAPE in key.replace(f"{ESCAPE}[", ""):  # arrow keys start with Esc and a bracket
             self._session.stop()
         elif self._waiting:
             self._waiting = False

@@ -87,7 +87,7 @@ class BeepSettings(Table):
 class EegSettings(Table):
     """The amplifier's LSL stream. `labels` and `units` stand in for what the stream does not say itself.
 
-    `delay` is how long after an event its sample is stamped; it places onsets where there is no trigger.
+    `delay` is how long after an event its sample is stamped; triggers are sought there, and markers moved by it.
     """
 
     stream: str | None = None
@@ -98,6 +98,12 @@ class EegSettings(Table):
     trigger_channel: str | None = None
     delay: Annotated[float, Field(ge=-1, le=1)] = 0.0
     stall_after: Annotated[float, Field(ge=0.1, le=10)] = 0.7
+
+    @model_validator(mode="after")
+    def _scale_is_for_counts(self) -> Self:
+        if self.microvolts_per_count and not self.in_counts:
+            raise ValueError('microvolts_per_count needs units = "counts". Add that, or remove it')
+        return self
 
     @property
     def in_counts(self) -> bool:

@@ -183,6 +183,11 @@ class Protocol(Table):
         return self.repeats * len(self.conditions)
 
     @property
+    def trial_span(self) -> float:
+        """Seconds that hold both a trial's light and its epoch."""
+        return max(self.analysis.epoch[1], self.timing.light + self.timing.tail) - min(self.analysis.epoch[0], 0)
+
+    @property
     def highest_frequency(self) -> float:
         return max(eye.highest_frequency for condition in self.conditions for eye in self.flickers(condition))
 

@@ -1,9 +1,13 @@
 """An NI M Series DAQ, through nidaqmx."""
 
+import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Self
 
+import filelock
 import nidaqmx
 import numpy as np
 from nidaqmx.constants import AcquisitionType, LineGrouping, TerminalConfiguration
@@ -13,6 +17,7 @@ from nidaqmx.stream_readers import AnalogMultiChannelReader
 from nidaqmx.stream_writers import AnalogMultiChannelWriter, DigitalSingleChannelWriter
 from nidaqmx.system import Device, System
 
+from analysis.text import safe_filename
 from analysis.types import Array
 from rig.config import Profile
 from rig.devices.clock import Clock
@@ -32,6 +37,25 @@ class NiDaq(Daq):
         self._lines = [f"port0/line{n}" for n in range(first, first + 8)] if profile.trigger.kind == "daq" else []
         self._tasks: dict[str, nidaqmx.Task] = {}
         self._n_samples = 0
+        self._lock = filelock.FileLock(Path(tempfile.gettempdir(), f"flicker-rig-{safe_filename(self._device)}.lock"))
+
+    def __enter__(self) -> Self:
+        """The driver reserves a device only while a buffer is armed, which would let a second rig in between trials."""
+        try:
+            self._lock.acquire(timeout=0)
+        except filelock.Timeout:
+            raise RigError("Another flicker-rig is using the DAQ", "Let it finish, or close it.") from None
+        with ExitStack() as on_failure:
+            on_failure.callback(self._lock.release)
+            super().__enter__()
+            on_failure.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        try:
+            super().__exit__(*exception)
+        finally:
+            self._lock.release()
 
     def connect(self) -> None:
         with _explained():

@@ -17,16 +17,17 @@ MAX_GAIN_ERROR = 0.03
 MAX_RATE_ERROR = 0.002
 MAX_LAG = 0.002
 MAX_DISTORTION = 0.03
+MAX_DEPTH_ERROR = 0.2
 # Fractions of the trial's peak luminance:
 MAX_OFFSET = 0.02
 MAX_RESIDUAL = 0.02
 MAX_SHORTFALL = 0.03
 MAX_GLITCH = 0.12
-MAX_MAINS = 0.002
 DIMMEST_PEAK = 5.0
 """Dimmer light is judged as if it peaked here (cd/m²), as a photodiode's noise does not shrink with the light."""
 
-MAINS = (50, 60, 100, 120)
+MAX_MAINS = {50: 0.1, 60: 0.1, 100: 0.05, 120: 0.05}
+"""In cd/m². Lamps flicker at twice the mains frequency; at the frequency itself, a little electrical hum is usual."""
 N_LEVELS = 32
 
 
@@ -97,6 +98,8 @@ def verify_light(commanded: Array, measured: Array, sfreq: float, *, edge: float
         or _interference(error - static, sfreq, scale, onset=on)
         or _clipping(bend, counts, peak, scale)
         or _out_of_limits(check, scale)
+        or _wrong_depth(expected[on:off], error[on:off], guard=round((edge + MAX_LAG) * sfreq) + 2)
+        or _afterglow(error[(off + error.size) // 2 :], scale)
     )
     return replace(check, problem=problem)
 
@@ -140,12 +143,12 @@ def _interference(error: Array, sfreq: float, scale: float, *, onset: int) -> st
     n_fft = fft.next_fast_len(2 * slow.size, real=True)
     amplitude = 2 * np.abs(fft.rfft(slow * taper, n_fft)) / taper.sum()
     freqs = fft.rfftfreq(n_fft, size / sfreq)
-    for hz in MAINS:
+    for hz, limit in MAX_MAINS.items():
         distance = np.abs(freqs - hz)
         line = amplitude[distance <= max(0.5, freqs[1])].max(initial=0)
         # A lamp's line stands alone; other faults that reach this frequency are as strong at others.
-        if line > max(MAX_MAINS * scale, 0.5 * amplitude[freqs > 1].max()):
-            return f"stray light: mains flicker of {line:.2f} cd/m² at {hz} Hz"
+        if line > max(limit, 0.5 * amplitude[freqs > 1].max()):
+            return f"stray light: mains flicker of {line:.2f} cd/m² at {hz} Hz, from a lamp or poor grounding"
     return ""
 
 
@@ -159,6 +162,21 @@ def _clipping(bend: Array, counts: np.ndarray, peak: float, scale: float) -> str
     if shortfall > MAX_SHORTFALL * scale:
         return f"clipping: the brightest light falls {shortfall / peak:.0%} short"
     return ""
+
+
+def _wrong_depth(expected: Array, error: Array, *, guard: int) -> str:
+    """A shallow flicker could be missing altogether, and leave little residual."""
+    expected, error = expected[guard:-guard], error[guard:-guard]
+    if expected.size > 1 and expected.std() > 1e-3 * expected.max():
+        depth = 1 + _line(expected, error)[0]
+        if abs(depth - 1) > MAX_DEPTH_ERROR:
+            return f"depth: the flicker has {depth:.0%} of its commanded depth"
+    return ""
+
+
+def _afterglow(tail: Array, scale: float) -> str:
+    glow = float(tail.mean()) if tail.size else 0.0
+    return f"afterglow: {glow:.1f} cd/m² remain after the light" if glow > MAX_OFFSET * scale else ""
 
 
 def _out_of_limits(check: LightCheck, scale: float) -> str:

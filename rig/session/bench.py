@@ -93,7 +93,7 @@ class Bench:
             )
         inlet = self._stack.enter_context(EegInlet(stream))
         montage = Montage.of_stream(inlet.xml, settings)
-        keep = LOOK_BACK + plan.protocol.analysis.epoch[1] - plan.protocol.analysis.epoch[0]
+        keep = LOOK_BACK + plan.protocol.trial_span
         self.recorder = Recorder(inlet, montage, self.clock, self.control, keep=keep, stall_after=settings.stall_after)
         if plan.simulated_eeg:
             self.amplifier.switch_on()

@@ -2,8 +2,9 @@
 
 import json
 import os
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -95,6 +96,11 @@ def replace_file(path: Path, write: Callable[[Path], object]) -> None:
         write(draft)
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
+        for _ in range(10):  # on Windows, a virus scanner holds a new file for a moment
+            with suppress(PermissionError):
+                draft.replace(path)
+                return
+            time.sleep(0.05)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -58,6 +58,7 @@ def load_session(folder: str | Path) -> Dataset:
         inputs=(*described_by, *(part.path for part in parts)),
         simulated=saved.record.simulated,
         logs=(log,),
+        effective_sfreq=timing.effective_sfreq,
     )
 
 
@@ -77,7 +78,7 @@ def _load_part(saved: SessionFolder, number: int) -> LoadedPart:
     montage, times = part.montage, stream.times
     trials = [t for t in saved.trials if t.part == number and t.status == "ok"]
     triggers = Triggers.in_recording(stream.data, times, montage)
-    onsets = place_onsets(trials, stream.timeline, triggers, delay=saved.profile.eeg.delay)
+    onsets = place_onsets(trials, stream.timeline, triggers, saved.profile)
 
     raw = _to_raw(stream, montage)
     for onset in onsets:

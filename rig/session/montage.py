@@ -7,7 +7,8 @@ import numpy as np
 from defusedxml import ElementTree
 from numpy.typing import NDArray
 
-from analysis.channels import channel_type, unit_scale
+from analysis.channels import channel_type, find_channel, unit_scale
+from analysis.errors import InputError
 from analysis.types import Array
 from rig.config.profile import EegSettings
 from rig.config.table import Table
@@ -61,6 +62,13 @@ class Montage(Table):
         microvolts = tuple(scale or 1.0 for scale in scales)
         return cls(labels=labels, types=tuple(types), microvolts=microvolts, trigger=trigger, units_known=known)
 
+    def index(self, name: str) -> int | None:
+        """Where a channel is, however the stream spells its name."""
+        try:
+            return find_channel(name, self.labels)
+        except InputError:
+            return None
+
     @property
     def electrodes(self) -> list[int]:
         """The EEG and EOG channels."""
@@ -101,7 +109,7 @@ class Triggers:
         changes = np.flatnonzero((codes[1:] != codes[:-1]) & (codes[1:] != 0)) + 1
         return cls(changes, times[changes], codes[changes])
 
-    def find(self, code: int, near: float) -> int | None:
+    def find(self, code: int, near: float, *, reach: float = TRIGGER_REACH) -> int | None:
         """The sample of the trigger `code` that is nearest to a time, if one is within reach."""
         distance = np.where(self.codes == code, np.abs(self.times - near), np.inf)
-        return int(self.samples[distance.argmin()]) if distance.min(initial=np.inf) <= TRIGGER_REACH else None
+        return int(self.samples[distance.argmin()]) if distance.min(initial=np.inf) <= reach else None

@@ -4,8 +4,10 @@ import json
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.io.timestamps import dejitter
 from analysis.types import Array
@@ -17,7 +19,7 @@ from rig.light import verify_light
 from rig.light.align import block_means
 from rig.light.verify import MEASUREMENTS
 from rig.session.bench import LOOK_BACK, Bench
-from rig.session.events import TrialFinished, TrialStarted
+from rig.session.events import Problem, TrialFinished, TrialStarted
 from rig.session.folder import SessionFolder
 from rig.session.montage import TRIGGER_REACH, Eeg, Triggers
 from rig.session.recording import RecordingFile, photodiode_block
@@ -25,6 +27,7 @@ from rig.session.stimulus import trial_stimulus
 from rig.session.trials import Trial
 
 EEG_PATIENCE = 3.0
+FILE_PATIENCE = 300.0
 SETTLING = 0.1
 """Seconds of EEG past the epoch that are awaited too, as the newest stamps are the least sure."""
 
@@ -109,7 +112,7 @@ class Presenter:
         problems = [f"{eye} eye, {check.problem}" for eye, check in checks.items() if check.problem]
         problem = "; ".join(filter(None, [*problems, eeg_problem]))
         trial = replace(trial, status="bad" if problem else "ok", problem=problem)
-        self._folder.save_trial(trial)
+        self._save_when_free(trial)
 
         size = photodiode_block(bench.profile)
         times = np.arange(commanded.shape[1]) / sfreq - self._protocol.timing.lead
@@ -117,15 +120,44 @@ class Presenter:
         bench.control.emit(TrialFinished(trial, times, commanded, measured, None if problem else eeg))
         return trial
 
+    def _save_when_free(self, trial: Trial) -> None:
+        """Windows will not replace a file that a spreadsheet has open. That is worth waiting for."""
+        clock, control = self._bench.clock, self._bench.control
+        give_up, told = clock.now() + FILE_PATIENCE, False
+        while True:
+            try:
+                return self._folder.save_trial(trial)
+            except PermissionError:
+                if control.stop.is_set() or clock.now() > give_up:
+                    raise
+                if not told:
+                    control.emit(
+                        Problem("trials.tsv cannot be written. Close the program that has it open; trials wait.")
+                    )
+                told = True
+                clock.sleep_until(clock.now() + 1, control.stop)
+
+    def _dead_channel(self, epoch: NDArray[Any]) -> str:
+        """A flat reference is no fault: that is how an amplifier stores its own."""
+        settings, montage = self._protocol.analysis, self._bench.recorder.montage
+        for name in (settings.channel, *settings.reference):
+            if (index := montage.index(name)) is not None and not np.isfinite(epoch[:, index]).all():
+                return f"{name} has samples that are not numbers"
+        if (index := montage.index(settings.channel)) is not None and np.all(epoch[:, index] == epoch[:1, index]):
+            return f"{settings.channel} is flat; the amplifier or the electrode has failed"
+        return ""
+
     def _cut_eeg(self, trial: Trial) -> tuple[Eeg | None, str]:
         """The unbroken EEG around a trial, with times from its onset; or else what is wrong with it."""
         recorder, (start, stop) = self._bench.recorder, self._protocol.analysis.epoch
-        samples, stamps = recorder.recent(LOOK_BACK / 2 + stop - start)
+        samples, stamps = recorder.recent(LOOK_BACK / 2 + self._protocol.trial_span)
         times, segments, _ = dejitter(stamps, recorder.sfreq)
         onset = trial.onset + self._bench.profile.eeg.delay
         whole = [s for s in segments if times[s][0] <= onset + min(start, 0) and times[s][-1] >= onset + stop]
         if not whole:
             return None, "EEG: a gap in the stream; samples were lost during the trial"
+        if dead := self._dead_channel(samples[(times >= onset + start) & (times <= onset + stop)]):
+            return None, f"EEG: {dead}"
         if self._bench.plan.sends_triggers:
             sample = Triggers.in_recording(samples, times, recorder.montage).find(trial.code, onset)
             if sample is None:

@@ -156,10 +156,17 @@ def test_a_refused_dark_falls_back_on_a_reset(driver):
 
 
 def test_another_programs_daq_is_left_alone(driver):
-    with NiDaq(PROFILE, driver.clock) as first:
-        first.arm(BUFFER)
+    with nidaqmx.Task() as theirs:
+        theirs.ao_channels.add_ao_voltage_chan("Dev1/ao0")
+        theirs.write([1.0], auto_start=True)
         with pytest.raises(RigError, match="Another program"), NiDaq(PROFILE, driver.clock):
             pass
+    with (
+        NiDaq(PROFILE, driver.clock),
+        pytest.raises(RigError, match="Another flicker-rig"),
+        NiDaq(PROFILE, driver.clock),
+    ):
+        pass
     assert driver.n_resets == 0
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from analysis.tables import read_table
-from rig.config import load_protocol
+from rig.config import Protocol, load_protocol
 from rig.light.survey import survey_light
 from rig.light.waveforms import condition_luminance
 
@@ -90,3 +90,28 @@ def test_a_real_recording_without_our_light_says_so(rig, public_data, name):
     status, _, err = rig("verify", public_data / name)
     assert status == 2
     assert "No light of experiment1" in err
+
+
+def test_light_that_is_stuck_on_dies_early_or_is_very_dim_is_not_passed_over():
+    def wreck(number, light):
+        return {2: np.r_[light, np.full(20_200, 19.6)], 5: light[:6000], 7: 0.12 * light}.get(number, light)
+
+    trials = survey_light(record(spoil=wreck), 1000, PROTOCOL).trials
+    assert [trial.check.problem.partition(":")[0] for trial in trials] == [
+        "",
+        "unknown light",
+        "",
+        "unknown light",
+        "",
+        "gain",
+        "",
+    ]
+
+
+def test_conditions_that_differ_only_in_brightness_are_told_apart():
+    series = [
+        {"name": f"L{n}", "code": n, "waveform": "sine", "frequency": 10, "mean_luminance": n} for n in (19, 10, 2)
+    ]
+    protocol = Protocol(name="series", conditions=series)
+    trials = survey_light(record(protocol=protocol, order=[1, 2, 0, 2]), 1000, protocol).trials
+    assert [(trial.condition, trial.check.problem) for trial in trials] == [(n, "") for n in ("L10", "L2", "L19", "L2")]

@@ -94,3 +94,17 @@ def test_a_real_lamp_is_named_as_stray_light(public_data, lamp):
     seconds, volts = np.loadtxt(public_data / "photodiode" / "lamps" / f"{lamp}.csv", delimiter=",", unpack=True)
     leak = np.interp(seconds[0] + T % (1 / 120), seconds, volts / volts.mean())
     assert judge("5AM", light("5AM") + 2 * leak).problem.startswith("stray light: mains flicker")
+
+
+def test_a_shallow_flicker_must_be_there():
+    commanded = light("constant") * (1 - 0.01 * np.cos(2 * np.pi * 10 * T))
+    assert verify_light(commanded, commanded + NOISE, SFREQ).problem == ""
+    assert verify_light(commanded, light("constant") + NOISE, SFREQ).problem.startswith("depth")
+
+
+def test_an_led_that_stays_on_is_named():
+    assert judge("3S", light("3S") + 2.0 * (T >= 2.5)).problem.startswith("afterglow")
+
+
+def test_a_trace_of_electrical_hum_is_let_through():
+    assert judge("constant", light("constant") + 0.06 * np.sin(2 * np.pi * 50 * T)).problem == ""

@@ -14,8 +14,9 @@ import pylsl
 import pytest
 
 from analysis import InputError
+from rig.config.files import to_toml
 from rig.devices.clock import Clock
-from rig.session import Session, bench
+from rig.session import Session, bench, events
 from rig.session.montage import Eeg
 from rig.session.quality import channel_quality
 from rig.simulation.amplifier import SimulatedAmplifier
@@ -141,3 +142,36 @@ def test_a_blink_does_not_make_a_channel_noisy_but_hum_does():
     blinking, humming = channel_quality(Eeg(np.array(channels), t, 1000, ("Fp1", "T7")))
     assert (blinking.verdict, humming.verdict) == ("good", "noisy")
     assert humming.mains_uv == pytest.approx(200 / np.sqrt(2), rel=0.02)
+
+
+def test_the_command_starts_real_light_only_when_told_of_the_screening(rig, lab, tmp_path):
+    lab.start()
+    plan = lab.plan()
+    for name, model in (("protocol.toml", plan.protocol), ("profile.toml", plan.profile)):
+        (tmp_path / name).write_text(to_toml(model), encoding="utf-8")
+    command = ["run", tmp_path / "protocol.toml", "--profile", tmp_path / "profile.toml", "--participant", "P"]
+    command += ["--out", tmp_path / "s", "--no-analysis"]
+    status, _, err = rig(*command)
+    assert (status, (tmp_path / "s").exists()) == (2, False)
+    assert "--screened" in err
+    assert rig(*command, "--screened")[0] == 0
+
+
+def test_a_fault_of_the_right_eye_alone_or_a_dead_electrode_makes_a_trial_bad(lab, tmp_path):
+    gains = np.array([10.0, 10.0])
+
+    def sabotage(session, event):
+        if isinstance(event, events.Recording):
+            lab.driver.tubes[1] = replace(TUBES[1], luminance=0.9 * TUBES[1].luminance)
+        elif isinstance(event, events.TrialFinished):
+            lab.driver.tubes[1] = TUBES[1]
+            gains[0] = 0 if event.trial.trial == 1 else np.nan
+
+    lab.start(gains=gains)
+    problems = [trial.problem for trial in run_plan(lab.plan(tmp_path), sabotage).saved.trials]
+    assert [problem[:15] for problem in problems] == ["right eye, gain", "EEG: Oz is flat", "EEG: Oz has sam"]
+
+
+def test_a_long_amplifier_delay_is_measured_for_the_profile():
+    run = run_plan(fast_plan(None, profile=profile_with(simulation={"amplifier_delay": 0.2})))
+    assert float(run.checks["Trigger"].fix.split()[3].rstrip(",")) == pytest.approx(0.2, abs=0.003)

@@ -126,3 +126,12 @@ def test_a_cut_or_zero_filled_recording_gives_only_samples_that_were_recorded(re
         np.testing.assert_array_equal(stream.data, original.data[: len(stream.data)])
     n_read = len(streams[0].data) if streams else 0
     assert n_read >= share * len(whole[0].data) - 1000
+
+
+@posix_only
+def test_the_alarm_is_raised_even_if_standard_output_is_gone(tmp_path):
+    command = [sys.executable, "-m", "rig", "run", "experiment1", "--participant", "P", "--out", tmp_path / "s"]
+    command += ["--dry-run", "--fast", "--fault", "daq-unplugged@1"]
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"LEDS MAY STILL BE LIT" in process.stderr.read()

@@ -4,6 +4,7 @@ import json
 import math
 import threading
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pylsl
@@ -180,3 +181,35 @@ def test_markers_are_published_for_other_programs(tmp_path):
 
     run_plan(fast_plan(tmp_path), listen)
     assert heard[1:] == ["beep", "light_on", "light_off"]
+
+
+def test_a_recording_in_the_way_is_never_overwritten(tmp_path):
+    run_plan(fast_plan(tmp_path), lambda session, event: isinstance(event, events.TrialFinished) and session.stop())
+    (tmp_path / "recording-2.xdf").write_bytes(b"someone's data")
+    assert run_plan(Plan.to_resume(tmp_path, speed=math.inf)).ended.error
+    assert (tmp_path / "recording-2.xdf").read_bytes() == b"someone's data"
+
+
+def test_an_epoch_much_shorter_than_the_light_is_found(tmp_path):
+    protocol = short_protocol(repeats=1, timing={"light": 12}, analysis={"epoch": (0, 2), "window": (0, 2)})
+    assert [trial.status for trial in run_plan(fast_plan(tmp_path, protocol=protocol)).saved.trials] == ["ok", "ok"]
+
+
+def test_trials_wait_for_a_table_that_another_program_holds(tmp_path, monkeypatch):
+    replace, held = Path.replace, []
+
+    def refuse(draft, path):
+        if held and path.name == "trials.tsv":
+            raise PermissionError
+        return replace(draft, path)
+
+    def react(session, event):
+        if isinstance(event, events.Recording):
+            held.append(True)
+        elif isinstance(event, events.Problem):
+            held.clear()
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    run = run_plan(fast_plan(tmp_path), react)
+    assert "trials.tsv cannot be written" in run.problems
+    assert [trial.status for trial in run.saved.trials] == ["ok"] * 4

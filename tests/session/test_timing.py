@@ -3,8 +3,12 @@
 import numpy as np
 import pytest
 
+from analysis.io.timestamps import Timeline
 from rig.session import load_session
 from rig.session.load import load_parts
+from rig.session.montage import Triggers
+from rig.session.onsets import place_onsets
+from rig.session.trials import Trial
 from rig.simulation import Fault
 from tests.rigging import fast_plan, profile_with, run_plan, short_protocol
 
@@ -45,3 +49,12 @@ def test_neuroscans_bare_counts_give_the_same_eeg_as_a_described_stream(tmp_path
     assert counts.get_channel_types().count("eeg") == 36
     assert list(counts.annotations.onset) == list(described.annotations.onset)
     np.testing.assert_allclose(counts.get_data(), described.get_data(), atol=0.04e-6)
+
+
+def test_a_serial_trigger_that_was_held_up_gives_way_to_the_marker():
+    timeline = Timeline(np.arange(10_000) / 1000, (slice(0, 10_000),), 1000)
+    trials = [Trial(trial=n, condition="a", code=1, onset=2.0 * n, status="ok", planned=n, part=1) for n in (1, 2, 3)]
+    samples = np.array([2010, 4090, 6010])
+    triggers = Triggers(samples, samples / 1000, np.ones(3))
+    onsets = place_onsets(trials, timeline, triggers, profile_with("serial-trigger"))
+    assert [onset.sample for onset in onsets] == [2010, 4010, 6010]

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,6 +53,7 @@ def _ask(calibrator: Calibrator) -> Readings:
                 typed = threading.Event()
                 try:
                     shining = pool.submit(calibrator.shine, eye, volts, until=typed)
+                    shining.add_done_callback(_report_at_once)
                     question = f"The {eye} LED is at {volts:g} V, for up to a minute. Its luminance in cd/m²"
                     taken.append((volts, typer.prompt(question, value_proc=_number)))
                 finally:
@@ -60,6 +61,11 @@ def _ask(calibrator: Calibrator) -> Readings:
                 shining.result()
     typer.confirm("Take the photometer away, and seal the tubes against room light. Ready?", default=True, abort=True)
     return readings
+
+
+def _report_at_once(shining: Future[None]) -> None:
+    if error := shining.exception():
+        typer.secho(f"\n{error}", fg="red", bold=True, err=True)
 
 
 def _number(text: str) -> float:

@@ -47,7 +47,7 @@ def verify(
         )
     for name, survey in surveys:
         typer.echo(f"{name}: {_describe(survey, design.n_trials) if survey else 'no light of this protocol.'}")
-    typer.echo("Gains are relative to the median trial: this recording cannot show absolute luminance.")
+    typer.echo("Gains are relative to the median trial: if most trials are too dim, the others look too bright.")
 
     trials = [(name, number, trial) for name, survey in found for number, trial in enumerate(survey.trials, 1)]
     if out:

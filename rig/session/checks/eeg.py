@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.channels import find_channel
-from analysis.errors import InputError
 from analysis.io.timestamps import dejitter
 from rig.session.bench import Bench
 from rig.session.events import Check
@@ -17,6 +15,7 @@ from rig.session.stimulus import Stimulus
 LISTEN = 1.5
 MAX_CLOCK_ERROR = 1.0
 TRIGGER_SPACING = 0.1
+LONGEST_DELAY = 0.6
 
 
 def check_eeg(bench: Bench) -> Iterator[Check]:
@@ -62,12 +61,12 @@ def _check_units(bench: Bench) -> Check:
 
 
 def _check_channels(bench: Bench) -> Check:
-    settings, labels = bench.plan.protocol.analysis, bench.recorder.montage.labels
+    settings, montage = bench.plan.protocol.analysis, bench.recorder.montage
     needed = [settings.channel, *(name for name in settings.reference if name.lower() != "average")]
-    if missing := [name for name in needed if _label_of(name, labels) is None]:
+    if missing := [name for name in needed if montage.index(name) is None]:
         fix = "Set eeg.labels in the profile, or analysis.channel and analysis.reference in the protocol."
         return Check("EEG channels", "failure", f"the analysis needs {', '.join(missing)}, which the stream lacks", fix)
-    return Check("EEG channels", "pass", f"{len(labels)}, with {', '.join(needed)}")
+    return Check("EEG channels", "pass", f"{len(montage.labels)}, with {', '.join(needed)}")
 
 
 def _check_quality(bench: Bench) -> Check:
@@ -78,15 +77,9 @@ def _check_quality(bench: Bench) -> Check:
         return Check("EEG quality", "pass", "no channel is flat or noisy")
     listed = [f"{label} is {verdict}" for label, verdict in poor.items()]
     message = ", ".join(listed[:8]) + (f", and {len(listed) - 8} more" if len(listed) > 8 else "")
-    fatal = poor.get(_label_of(bench.plan.protocol.analysis.channel, eeg.labels) or "") == "flat"
+    analysed = recorder.montage.index(bench.plan.protocol.analysis.channel)
+    fatal = analysed is not None and poor.get(recorder.montage.labels[analysed]) == "flat"
     return Check("EEG quality", "failure" if fatal else "warning", message, "Reseat those electrodes, and add gel.")
-
-
-def _label_of(name: str, labels: tuple[str, ...]) -> str | None:
-    try:
-        return labels[find_channel(name, labels)]
-    except InputError:
-        return None
 
 
 def check_trigger(bench: Bench) -> Check:
@@ -106,14 +99,20 @@ def check_trigger(bench: Bench) -> Check:
     stimulus = Stimulus(np.zeros((2, round(duration * bench.profile.daq.sfreq))), pulses)
     if bench.present(stimulus, cues=[(0, starts.append)]) is None:
         return Check("Trigger", "failure", "the check was stopped", "Check again.")
-    bench.wait_for_eeg(starts[0] + duration + delay + TRIGGER_REACH, patience=1)
+    bench.wait_for_eeg(starts[0] + duration + delay + LONGEST_DELAY, patience=1)
 
     samples, stamps = recorder.recent(duration + 3)
     times = dejitter(stamps, recorder.sfreq)[0]
     triggers = Triggers.in_recording(samples, times, recorder.montage)
-    found = {code: triggers.find(code, starts[0] + start + delay) for start, code in pulses}
+    found = {code: triggers.find(code, starts[0] + start + delay, reach=LONGEST_DELAY) for start, code in pulses}
     delays = [times[sample] - starts[0] - start for start, code in pulses if (sample := found[code]) is not None]
     if len(delays) < len(codes):
         message = f"codes {codes} were sent, and {triggers.codes.tolist()[-8:] or 'none'} arrived"
         return Check("Trigger", "failure", message, "Check the trigger cable, its pin order and its ground.")
-    return Check("Trigger", "pass", f"every line arrives in the EEG, with a delay of {1e3 * np.median(delays):.0f} ms")
+    measured = float(np.median(delays))
+    message = f"every line arrives in the EEG, with a delay of {1e3 * measured:.0f} ms"
+    if abs(measured - delay) > TRIGGER_REACH / 2:
+        return Check(
+            "Trigger", "failure", message, f"Set eeg.delay = {measured:.3f}, so that triggers are sought there."
+        )
+    return Check("Trigger", "pass", message)
