@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.emd.checks import as_signals
 from analysis.emd.quadrature import direct_quadrature
 from analysis.emd.recipes import N_PHASES, N_SIFTS, Recipe, check_recipe, oversampling, plan_for, plan_with, upsample
 from analysis.emd.sifting import peel_mode
 from analysis.errors import InputError
+from analysis.signals import as_signals, check_count
 from analysis.style import COLORS, axes_or_new
 from analysis.types import Array
 
@@ -84,9 +83,8 @@ def masking_emd(
     """
     signals, sfreq = as_signals(x, sfreq), float(sfreq)
     check_recipe(recipe)
-    for name, count in (("n_sifts", n_sifts), ("n_phases", n_phases)):
-        if not isinstance(count, Integral) or count < 1:
-            raise InputError(f"{name} is {count}. Give a whole number, 1 or more.")
+    check_count("n_sifts", n_sifts, least=1)
+    check_count("n_phases", n_phases, least=1)
     given = None if masks is None else _as_masks(masks, sfreq)
 
     def one(signal: Array) -> Modes:

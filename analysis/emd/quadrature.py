@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from analysis.emd.simd import kernel
-from analysis.emd.splines import evaluate, find_extrema, fit_pchip, fit_splines, workspace
+from analysis.emd.splines import evaluate, find_extrema, fit_pchip, fit_spline, workspace
 from analysis.types import Array
 
 N_NORMALISATIONS = 3
+N_REFINEMENTS = 2
 MAX_OVERSHOOT = 1.15
 """Between unevenly spaced crests a spline can swing far above them, and invent power."""
 SILENCE = 1e-9
@@ -81,13 +82,35 @@ def _measure_frequency(carrier: Array, n: int, knots: Array, phase: Array, sfreq
 
 
 @kernel
-def _sample_crests(mode: Array, knots: Array, count: int) -> None:
-    """Set each knot's value to |mode| at its time, by the parabola through the nearest three samples."""
+def _interpolate(mode: Array, time: float) -> tuple[float, float]:
+    """The value and slope of `mode` at `time`, by the parabola through the nearest three samples."""
+    i = min(max(int(time + 0.5), 1), len(mode) - 2)
+    u, slope, bend = time - i, (mode[i + 1] - mode[i - 1]) / 2, mode[i - 1] - 2 * mode[i] + mode[i + 1]
+    return mode[i] + u * (slope + u / 2 * bend), slope + u * bend
+
+
+@kernel
+def _fit_envelope(mode: Array, knots: Array, count: int) -> None:
+    """Fit the natural spline through |mode| at the knots' times."""
     for k in range(1, count - 1):
-        i = min(max(round(knots[0, k]), 1), len(mode) - 2)
-        u, before, here, after = knots[0, k] - i, mode[i - 1], mode[i], mode[i + 1]
-        knots[1, k] = abs(here + u / 2 * (after - before + u * (before - 2 * here + after)))
+        knots[1, k] = abs(_interpolate(mode, knots[0, k])[0])
     knots[1, 0], knots[1, count - 1] = max(knots[1, 1], abs(mode[0])), max(knots[1, count - 2], abs(mode[-1]))
+    fit_spline(knots, count)
+
+
+@kernel
+def _move_to_tangents(mode: Array, knots: Array, count: int) -> None:
+    """Move each knot towards where the fitted envelope would touch |mode| without crossing it.
+
+    That is the crest of mode / envelope, and one Newton step finds it if that ratio is about a sine.
+    """
+    times, previous = knots[0], knots[0, 1]
+    for k in range(2, count - 2):
+        before, after, previous = times[k] - previous, times[k + 1] - times[k], times[k]
+        value, slope = _interpolate(mode, times[k])
+        if value != 0:
+            step = (slope / value - knots[2, k] / knots[1, k]) * ((before + after) / (2 * math.pi)) ** 2
+            times[k] += min(max(step, -before / 4), after / 4)
 
 
 @kernel
@@ -95,32 +118,34 @@ def direct_quadrature(mode: Array, sfreq: float) -> tuple[Array, Array]:
     """The frequency (Hz) and amplitude of `mode` at each sample. What does not oscillate has neither.
 
     The mode is divided, three times over, by its PCHIP envelope, which leaves its carrier. The amplitude
-    is the natural spline through |mode| at that carrier's crests: the mode's own crests lean
+    is the natural spline that touches |mode| near that carrier's crests: the mode's own crests lean
     towards the louder side, where they fall short of the envelope.
     """
     n = len(mode)
     frequency, amplitude = np.zeros(n), np.zeros(n)
-    signals, knots = workspace(3, n), workspace(6, n)
-    carrier, curve, zeros = signals[0], signals[1], signals[2]
+    signals, knots = workspace(2, n), workspace(6, n)
+    carrier, curve = signals[0], signals[1]
     peak = 0.0
     for value in mode:
         peak = max(peak, abs(value))
     if peak == 0:
         return frequency, amplitude
     for i in range(n):
-        carrier[i], zeros[i] = mode[i] / peak, 0.0
+        carrier[i] = mode[i] / peak
     for done in range(N_NORMALISATIONS + 1):
         count = _find_crests(carrier, n, knots)
         if not count:
             return frequency, amplitude
         if done < N_NORMALISATIONS:
             fit_pchip(knots, count)
-            evaluate(knots, count, zeros, curve)
+            evaluate(knots, count, curve)
             for i in range(n):
                 carrier[i] /= max(curve[i], SILENCE)
-    _sample_crests(mode, knots, count)
-    fit_splines(knots, count, np.int64(1))
-    evaluate(knots, count, zeros, curve)
+    _fit_envelope(mode, knots, count)
+    for _ in range(N_REFINEMENTS):
+        _move_to_tangents(mode, knots, count)
+        _fit_envelope(mode, knots, count)
+    evaluate(knots, count, curve)
     for k in range(count - 1):
         ceiling = MAX_OVERSHOOT * max(knots[1, k], knots[1, k + 1])
         for i in range(math.ceil(knots[0, k]), int(knots[0, k + 1]) + 1):

@@ -1,6 +1,7 @@
 """How one checked signal is prepared for sifting: by our recipe, or by that of Juan et al. (2021)."""
 
 import math
+from functools import cache
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
@@ -81,5 +82,12 @@ def upsample(x: Array, factor: int) -> Array:
         return np.ascontiguousarray(x)
     from scipy.signal import resample_poly
 
-    fine = resample_poly(x, factor, 1, window=("kaiser", 8.0), padtype="antireflect")
+    fine = resample_poly(x, factor, 1, window=_interpolator(factor), padtype="antireflect")
     return fine[: (len(x) - 1) * factor + 1]
+
+
+@cache
+def _interpolator(factor: int) -> Array:
+    from scipy.signal import firwin
+
+    return firwin(20 * factor + 1, 1 / factor, window=("kaiser", 8.0))

@@ -54,8 +54,8 @@ def survey(x: Array, sfreq: float) -> Survey:
     tapered, extrema_rate = _taper(x)
     if not extrema_rate:
         return Survey([], 0.0)
-    lines, top = _find_lines(np.fft.rfft(tapered), sfreq / n, n_pooled)
-    rhythms = _group(lines.tolist())
+    found, top = _find_rhythms(np.fft.rfft(tapered), sfreq / n, n_pooled)
+    rhythms = sorted(map(Rhythm._make, found.tolist()))
     for k, (wave, above) in enumerate(pairwise(rhythms)):
         if top < MAX_HARMONICS * wave.strongest and _is_shape(above, wave, extrema_rate * sfreq):
             return Survey(rhythms[: k + 1], top, shaped=True)
@@ -114,20 +114,32 @@ def _find_lines(spectrum: Array, bin_hz: float, n_pooled: int) -> tuple[Array, f
     return lines[:count], top
 
 
-def _group(lines: list[list[float]]) -> list[Rhythm]:
-    """Gather (share, Hz) lines into rhythms, the strongest choosing first."""
-    lines.sort(reverse=True)
-    rhythms = []
-    while lines:
-        strongest = centre = lines[0][1]
+@kernel
+def _find_rhythms(spectrum: Array, bin_hz: float, n_pooled: int) -> tuple[Array, float]:
+    """Gather the lines into rows of `Rhythm` fields, the strongest choosing first; and give `Survey.top`."""
+    lines, top = _find_lines(spectrum, bin_hz, n_pooled)
+    shares, freqs = lines[:, 0], lines[:, 1]
+    rhythms, count = np.empty((len(lines), 5)), 0
+    while shares.sum() > 0:
+        first = shares.argmax()
+        strongest = centre = lowest = highest = freqs[first]
         for _ in range(2):  # the strongest line may be a side band
             low, high = REACH[0] * centre, REACH[1] * centre
-            shares, freqs = zip(*(line for line in lines if low <= line[1] <= high), strict=True)
-            centre = sum(share * hz for share, hz in zip(shares, freqs, strict=True)) / sum(shares)
-        extent = [hz for share, hz in zip(shares, freqs, strict=True) if share > SLIGHT * shares[0]]
-        rhythms.append(Rhythm(min(extent), strongest, max(extent), centre, sum(shares)))
-        lines = [line for line in lines if not low <= line[1] <= high]
-    return sorted(rhythms)
+            total = moment = 0.0
+            for k in range(len(lines)):
+                if low <= freqs[k] <= high:
+                    total, moment = total + shares[k], moment + shares[k] * freqs[k]
+            centre = moment / total
+        least = SLIGHT * shares[first]
+        for k in range(len(lines)):
+            if low <= freqs[k] <= high:
+                if shares[k] > least:
+                    lowest, highest = min(lowest, freqs[k]), max(highest, freqs[k])
+                shares[k] = 0.0
+        for field, value in enumerate((lowest, strongest, highest, centre, total)):
+            rhythms[count, field] = value
+        count += 1
+    return rhythms[:count], top
 
 
 def _is_shape(above: Rhythm, wave: Rhythm, extrema_hz: float) -> bool:

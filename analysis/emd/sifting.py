@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numba import uint64
 
-from analysis.emd.simd import LANES, add_cubic, kernel
-from analysis.emd.splines import find_extrema, fit_splines, workspace
+from analysis.emd.simd import LANES, kernel, load, ramp, store
+from analysis.emd.splines import find_extrema, fit_mean_envelope, workspace
 from analysis.types import Array
 
 MIN_EXTREMA = 3
@@ -18,6 +18,10 @@ JUAN_GAIN = 2.0
 """The same for Juan et al., in standard deviations of the remainder's first unmasked mode."""
 SAMPLES_PER_MASK_CYCLE = 6
 MIN_THINNED = 32
+BLOCK = 8192
+"""So many samples and their knots stay in the processor's cache through all their sifts."""
+MARGIN_CYCLES = 24
+"""An end's effect on the splines has died away after this many cycles of a strong mask."""
 
 
 @kernel
@@ -34,23 +38,15 @@ def _add_end_knots(x: Array, n: int, times: Array, values: Array, count: int) ->
 
 @kernel
 def _subtract_mean_envelope(x: Array, knots: Array, count: int, out: Array) -> None:
-    """Between neighbouring extrema the mean of the two envelopes is one cubic, so it is evaluated once."""
+    fit_mean_envelope(knots, count)
     time, value, linear, quadratic, cubic = knots[0], knots[1], knots[2], knots[3], knots[4]
-    one, n_pieces = uint64(1), uint64(count - 3)
-    for i in range(n_pieces):  # each row becomes minus the mean, from the next knot on
-        lag = time[i + one] - time[i]
-        a, b, c = cubic[i], quadratic[i], linear[i]
-        value[i] = -0.5 * (value[i + one] + value[i] + (c + (b + a * lag) * lag) * lag)
-        linear[i] = -0.5 * (linear[i + one] + c + (2 * b + 3 * a * lag) * lag)
-        quadratic[i] = -0.5 * (quadratic[i + one] + b + 3 * a * lag)
-        cubic[i] = -0.5 * (cubic[i + one] + a)
     sample = 0
-    for i in range(n_pieces):
-        piece = cubic[i], quadratic[i], linear[i], value[i]
-        start, stop = time[i + one], int(time[i + one + one]) + 1
+    for i in range(uint64(count - 3)):
+        a, b, c, d = cubic[i], quadratic[i], linear[i], value[i]
+        u, stop = ramp() + (sample - time[i + uint64(1)]), int(time[i + uint64(2)]) + 1
         while sample < stop:  # what overshoots `stop` is overwritten by the next piece
-            add_cubic(x, out, sample, sample - start, piece)
-            sample += LANES
+            store(out, sample, load(x, sample) - (((a * u + b) * u + c) * u + d))
+            u, sample = u + LANES, sample + LANES
         sample = stop
 
 
@@ -63,7 +59,6 @@ def _sift(x: Array, spare: Array, n: int, n_sifts: int, knots: Array) -> Array:
         if n_extrema < MIN_EXTREMA:
             break
         _add_end_knots(x, n, times, values, n_extrema + 4)
-        fit_splines(knots, n_extrema + 4, np.int64(2))
         _subtract_mean_envelope(x, knots, n_extrema + 4, spare)
         x, spare = spare, x
     return x
@@ -119,24 +114,34 @@ def standardise(x: Array) -> tuple[Array, float]:
 
 @kernel
 def peel_mode(remainder: Array, mask: float, juan: bool, n_sifts: int, n_phases: int) -> Array:
-    """Take the mode of one `mask` (cycles per sample) out of a standardised signal's `remainder`, in place."""
+    """Take the mode of one `mask` (cycles per sample) out of a standardised signal's `remainder`, in place.
+
+    A long signal is sifted in overlapping blocks, unless `juan`, whose weak masks do not ensure a knot in each cycle.
+    """
     n = len(remainder)
     mode = np.zeros(n)
     deviation = fastest_mode(remainder, n_sifts)[1] if juan else _deviation(remainder)
     if deviation < EMPTY:
         return mode
     amplitude, share = (JUAN_GAIN if juan else GAIN) * deviation, 1 / n_phases
-    signals, knots = workspace(4, n), workspace(6, n)
+    margin = int(min(MARGIN_CYCLES / mask, n))
+    n_blocks = 1 if juan else max(1, n // max(BLOCK, 32 * margin))
+    longest = min(n, n // n_blocks + 1 + 2 * margin)
+    signals, knots = workspace(4, longest), workspace(6, longest)
     masked, spare, cosine, sine = signals[0], signals[1], signals[2], signals[3]
-    oscillate(mask, n, cosine, sine)
-    for phase in range(n_phases):
-        angle = 2 * math.pi * phase * share
-        c, s = amplitude * math.cos(angle), -amplitude * math.sin(angle)
-        for i in range(n):
-            masked[i] = remainder[i] + (c * cosine[i] + s * sine[i])
-        sifted = _sift(masked, spare, n, n_sifts, knots)
-        for i in range(n):
-            mode[i] += (sifted[i] - (c * cosine[i] + s * sine[i])) * share
+    oscillate(mask, longest, cosine, sine)
+    for block in range(n_blocks):
+        start, stop = block * n // n_blocks, (block + 1) * n // n_blocks
+        first = max(start - margin, 0)
+        part, kept, skipped = remainder[first : stop + margin], mode[start:stop], uint64(start - first)
+        for phase in range(n_phases):
+            angle = 2 * math.pi * (phase * share + mask * first)
+            c, s = amplitude * math.cos(angle), -amplitude * math.sin(angle)
+            for i in range(len(part)):
+                masked[i] = part[i] + (c * cosine[i] + s * sine[i])
+            sifted = _sift(masked, spare, len(part), n_sifts, knots)
+            for i in range(uint64(len(kept))):
+                kept[i] += (sifted[skipped + i] - (c * cosine[skipped + i] + s * sine[skipped + i])) * share
     for i in range(n):
         remainder[i] -= mode[i]
     return mode

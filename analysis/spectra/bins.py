@@ -1,11 +1,12 @@
 """The frequency bins of every spectrum here, and the compiled sums that fill them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.emd.simd import kernel
-from analysis.errors import InputError
 from analysis.types import Array
 
 BINS_PER_OCTAVE = 8
@@ -19,16 +20,17 @@ def centres(n_bins: int) -> Array:
     return LOWEST_HZ * 2 ** ((np.arange(n_bins) + 0.5) / BINS_PER_OCTAVE)
 
 
-def window_edges(window: tuple[float, float] | None, n_samples: int, sfreq: float) -> Array:
-    """The start and stop of `window` in seconds, checked against the signal; None is all of it."""
-    duration = n_samples / sfreq
-    start, stop = (0.0, duration) if window is None else window
-    if not 0 <= start < stop <= duration + 1 / sfreq or start >= duration:
-        raise InputError(
-            f"The window is {start:g} to {stop:g} s, but the signal lasts {duration:g} s. "
-            "Give (start, stop) within it, in seconds from its first sample."
-        )
-    return np.array([start, min(stop, duration)], dtype=np.float64)
+class Traces(NamedTuple):
+    """Power over time, and the cell of a spectrum that each sample belongs in.
+
+    Trace k has every `steps[k]`-th sample at `sfreq` from `start` seconds, packed at the front of its row.
+    """
+
+    power: Array
+    cells: NDArray[np.int16]
+    steps: NDArray[np.int64]
+    sfreq: float
+    start: float
 
 
 @kernel
@@ -37,17 +39,29 @@ def _bin(hz: float) -> int:
 
 
 @kernel
-def accumulate(out: Array, edges: Array, sfreq: float, power: Array, carrier: Array, am: Array) -> None:
-    """Add the time means of `power` to `out[frame, row, carrier]`, for frames with these `edges` (s).
+def cell(carrier: float, am: float) -> int:
+    """The place of two frequencies (Hz) in a flattened [row, carrier] spectrum; -1 if there is none.
 
-    `carrier` and `am` are in hertz. Row 0 takes what is modulated more slowly than the first bin, and the
-    modulation bins follow. A sample lasts from half a step before its time to half a step after.
+    Row 0 takes what is modulated more slowly than the first bin, and the modulation bins follow.
     """
-    for frame in range(len(edges) - 1):
-        start, stop = edges[frame] * sfreq + 0.5, edges[frame + 1] * sfreq + 0.5
-        share = 1 / (stop - start)
-        for sample in range(math.floor(start), math.ceil(stop)):
-            i = min(max(sample, 0), len(power) - 1)
-            row, column = 1 + _bin(am[i]), _bin(carrier[i])
-            if row < out.shape[1] and 0 <= column < out.shape[2]:
-                out[frame, row, column] += (min(stop, sample + 1) - max(start, sample)) * share * power[i]
+    row, column = 1 + _bin(am), _bin(carrier)
+    return row * N_CARRIER_BINS + column if row <= N_AM_BINS and 0 <= column < N_CARRIER_BINS else -1
+
+
+@kernel
+def accumulate(
+    out: Array, edges: Array, power: Array, cells: NDArray[np.int16], steps: NDArray[np.int64], sfreq: float, t0: float
+) -> None:
+    """Add the time means of the fields of `Traces` to `out[frame, cell]`, for frames with these `edges` (s).
+
+    A sample lasts from half a step before its time to half a step after.
+    """
+    for k, step in enumerate(steps):
+        rate, last = sfreq / step, (power.shape[1] - 1) // step
+        for frame in range(len(edges) - 1):
+            start, stop = (edges[frame] - t0) * rate + 0.5, (edges[frame + 1] - t0) * rate + 0.5
+            share = 1 / (stop - start)
+            for sample in range(math.floor(start), math.ceil(stop)):
+                i = min(max(sample, 0), last)
+                if cells[k, i] >= 0:
+                    out[frame, cells[k, i]] += (min(stop, sample + 1) - max(start, sample)) * share * power[k, i]

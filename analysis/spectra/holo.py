@@ -1,21 +1,29 @@
 """Hilbert-Huang and Holo-Hilbert spectral analysis (Huang et al. 2016; Juan et al. 2021)."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from numbers import Integral
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.emd.checks import as_signals
 from analysis.emd.recipes import Recipe, check_recipe
 from analysis.errors import InputError
-from analysis.spectra.bins import N_AM_BINS, N_CARRIER_BINS, centres, window_edges
-from analysis.spectra.layers import add_carrier, add_modulations, carriers
+from analysis.signals import as_signals, window_edges
+from analysis.spectra.bins import N_AM_BINS, N_CARRIER_BINS, accumulate, centres
+from analysis.spectra.layers import carriers, modulations, whole_power
 from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
 from analysis.types import Array, Progress, silent
 
 MAX_BYTES = 2e9
+LONG = 10_000
+"""A single signal of this many samples is worth threads for its envelopes."""
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def hhsa(
@@ -31,7 +39,7 @@ def hhsa(
 
     All of `x` is decomposed, then each mode's envelope; the result is the mean over `window`, in
     seconds from the first sample. `recipe` is that of `masking_emd`. `n_jobs` threads (-1: one for
-    each core) share the work, and their number does not change the result.
+    each core) share the channels, or one long signal's envelopes; their number does not change the result.
     """
     signals = as_signals(x, sfreq)
     edges = window_edges(window, signals.shape[-1], sfreq)
@@ -90,27 +98,26 @@ def _spectra(
 ) -> Array:
     """[..., row, carrier, frame], for frames with these `edges` (s). Row 0 is what no modulation bin holds."""
     check_recipe(recipe)
+    if not isinstance(n_jobs, Integral) or (n_jobs < 1 and n_jobs != -1):
+        raise InputError(f"n_jobs is {n_jobs}. Give a number of threads, or -1 for one on each core.")
+    n_threads = (os.cpu_count() or 1) if n_jobs == -1 else n_jobs
     channels = np.atleast_2d(signals)
-    out = np.zeros((len(channels), len(edges) - 1, 1 + n_am_bins, N_CARRIER_BINS))
+    n_envelope_threads = n_threads if len(channels) == 1 and signals.size >= LONG else 1
+    second_layer = partial(modulations, recipe=recipe) if n_am_bins else whole_power
+    out = np.zeros((len(channels), len(edges) - 1, (1 + n_am_bins) * N_CARRIER_BINS))
 
     def fill(channel: int) -> None:
-        for carrier in carriers(channels[channel], float(sfreq), recipe):
-            if n_am_bins:
-                add_modulations(out[channel], edges, carrier, recipe)
-            else:
-                add_carrier(out[channel], edges, carrier)
+        for traces in _in_order(second_layer, carriers(channels[channel], float(sfreq), recipe), n_envelope_threads):
+            accumulate(out[channel], edges, *traces)  # always in one order, so that the sums round alike
 
-    for done, _ in enumerate(_in_threads(fill, len(channels), n_jobs), start=1):
+    for done, _ in enumerate(_in_order(fill, range(len(channels)), min(n_threads, len(channels))), start=1):
         progress("Decomposing", done, len(channels))
-    return np.moveaxis(out, 1, -1).reshape(*signals.shape[:-1], *out.shape[2:], -1)
+    return np.moveaxis(out, 1, -1).reshape(*signals.shape[:-1], 1 + n_am_bins, N_CARRIER_BINS, -1)
 
 
-def _in_threads(work: Callable[[int], None], n_items: int, n_jobs: int) -> Iterator[None]:
-    if n_jobs < 1 and n_jobs != -1:
-        raise InputError(f"n_jobs is {n_jobs}. Give a number of threads, or -1 for one on each core.")
-    n_threads = min(n_items, (os.cpu_count() or 1) if n_jobs == -1 else n_jobs)
+def _in_order(work: Callable[[Item], Result], items: Iterable[Item], n_threads: int) -> Iterator[Result]:
     if n_threads == 1:
-        yield from map(work, range(n_items))
+        yield from map(work, items)
     else:
         with ThreadPoolExecutor(n_threads) as pool:
-            yield from pool.map(work, range(n_items))
+            yield from pool.map(work, items)

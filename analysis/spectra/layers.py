@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import uint64
+from numpy.typing import NDArray
 
 from analysis.emd.quadrature import direct_quadrature
 from analysis.emd.recipes import N_PHASES, N_SIFTS, Recipe, plan_for
 from analysis.emd.sifting import peel_mode, thin_out
 from analysis.emd.simd import kernel
-from analysis.spectra.bins import LOWEST_HZ, accumulate
+from analysis.spectra.bins import LOWEST_HZ, Traces, cell
 from analysis.types import Array
 
 ASYMMETRY = 2**-0.25
@@ -45,18 +46,28 @@ def carriers(x: Array, sfreq: float, recipe: Recipe) -> Iterator[Carrier]:
         step *= thinned
 
 
-def add_carrier(out: Array, edges: Array, carrier: Carrier) -> None:
-    """Add all of a carrier's power to row 0 of `out`[frame, row, carrier], for frames with these `edges` (s)."""
-    no_modulation = np.zeros_like(carrier.frequency)
-    accumulate(out, edges - carrier.start, carrier.sfreq, carrier.amplitude**2, carrier.frequency, no_modulation)
+def whole_power(carrier: Carrier) -> Traces:
+    """All of a carrier's power, in row 0."""
+    frequency, amplitude, sfreq, start = carrier
+    cells = _unmodulated_cells(frequency)
+    return Traces(amplitude[None] ** 2, cells[None], np.ones(1, np.int64), sfreq, start)
 
 
-def add_modulations(out: Array, edges: Array, carrier: Carrier, recipe: Recipe) -> None:
-    """Like `add_carrier`, but only the trend of its envelope goes to row 0, and each mode to its frequency's row."""
+def modulations(carrier: Carrier, recipe: Recipe) -> Traces:
+    """The power of each mode of a carrier's envelope, in its frequency's row; and of the trend, in row 0."""
     frequency, envelope, sfreq, start = carrier
     plan = plan_for(envelope, sfreq, recipe, slowest=LOWEST_HZ, as_sampled=True)
     juan = recipe == "juan2021"
-    _second_layer(out, edges - start, frequency, envelope, sfreq, plan.samples, plan.masks, plan.scale, juan)
+    power, cells, steps = _second_layer(frequency, envelope, sfreq, plan.samples, plan.masks, plan.scale, juan)
+    return Traces(power, cells, steps, sfreq, start)
+
+
+@kernel
+def _unmodulated_cells(frequency: Array) -> NDArray[np.int16]:
+    cells = np.empty(len(frequency), np.int16)
+    for i in range(len(frequency)):
+        cells[i] = cell(frequency[i], 0.0)
+    return cells
 
 
 @kernel
@@ -96,43 +107,37 @@ def _running_mean(sums: Array, reach: int, step: int) -> Array:
 
 @kernel
 def _second_layer(
-    out: Array,
-    edges: Array,
-    frequency: Array,
-    envelope: Array,
-    sfreq: float,
-    remainder: Array,
-    masks: Array,
-    scale: float,
-    juan: bool,
-) -> None:
+    frequency: Array, envelope: Array, sfreq: float, remainder: Array, masks: Array, scale: float, juan: bool
+) -> tuple[Array, NDArray[np.int16], NDArray[np.int64]]:
     """A modulation takes a cycle to show, so both of its frequencies are means over one, unless `juan`."""
     n, step = len(envelope), 1
     offset = envelope[0] - scale * remainder[0]
     carrier_sums = _running_sums(frequency, envelope)
     steady, deepest, deep_carrier = np.zeros(n), np.zeros(n), np.zeros(n)
-    for mask in masks:
-        rate = sfreq / step
+    power, cells = np.empty((len(masks) + 1, n)), np.empty((len(masks) + 1, n), np.int16)
+    steps = np.empty(len(masks) + 1, np.int64)
+    for k, mask in enumerate(masks):
+        rate, steps[k] = sfreq / step, step
         am, amplitude, remainder, thinned = _next_mode(remainder, rate, mask, scale, juan)
         am_sums = _running_sums(am, amplitude)
         reach = 0 if juan or am_sums[-1, 1] <= 0 else int(min(rate / 2 * am_sums[-1, 0] / am_sums[-1, 1], n))
         am, carrier = _running_mean(am_sums, reach, np.int64(1)), _running_mean(carrier_sums, reach * step, step)
-        power = np.zeros(len(am))
         for i in range(len(am)):
+            cells[k, i] = -1
             if am[i] < LOWEST_HZ:  # part of the trend
                 for fine in range(i * step, min((i + 1) * step, n)):
                     steady[fine] += amplitude[i] ** 2 / 2
             elif am[i] < (1.0 if juan else ASYMMETRY) * carrier[i]:
-                power[i] = amplitude[i] ** 2
+                power[k, i], cells[k, i] = amplitude[i] ** 2, cell(carrier[i], am[i])
                 for fine in range(uint64(i * step), uint64(min((i + 1) * step, n))):
                     deep_carrier[fine] = carrier[i] if amplitude[i] > deepest[fine] else deep_carrier[fine]
                     deepest[fine] = max(deepest[fine], amplitude[i])
-        accumulate(out, edges, rate, power, carrier, am)
         step *= thinned
     for fine in range(n):
         i, part = min(int(fine / step), len(remainder) - 2), fine / step
         trend = offset + scale * (remainder[i] + (part - i) * (remainder[i + 1] - remainder[i]))
-        steady[fine] += trend**2
-        if juan or deepest[fine] <= DEEP * abs(trend):
-            deep_carrier[fine] = frequency[fine]
-    accumulate(out, edges, sfreq, steady, deep_carrier, np.zeros(n))
+        is_deep = not juan and deepest[fine] > DEEP * abs(trend)
+        power[-1, fine] = steady[fine] + trend**2
+        cells[-1, fine] = cell(deep_carrier[fine] if is_deep else frequency[fine], 0.0)
+    steps[-1] = 1
+    return power, cells, steps

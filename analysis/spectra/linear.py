@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.emd.checks import as_signals
 from analysis.errors import InputError
+from analysis.signals import as_signals, window_samples
 from analysis.spectra import drawing
-from analysis.spectra.bins import window_edges
 from analysis.types import Array
 
 if TYPE_CHECKING:
@@ -92,8 +91,7 @@ def _two_layers(
     x: ArrayLike, sfreq: float, window: tuple[float, float] | None, carrier_gain: Gain, am_gain: Gain
 ) -> FilterBankSpectrum:
     signals = as_signals(x, sfreq)
-    start, stop = window_edges(window, signals.shape[-1], sfreq) * sfreq
-    kept = slice(int(start), int(np.ceil(stop)))
+    kept = window_samples(window, signals.shape[-1], sfreq)
     carrier_freqs = np.array([hz for hz in CARRIER_FREQS if hz * (1 + CARRIER_HALF_WIDTH) < sfreq / 2], dtype=float)
     am_freqs = np.array(AM_FREQS, dtype=float)
     if len(carrier_freqs) < 2:

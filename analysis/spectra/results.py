@@ -10,8 +10,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter
 
 from analysis.errors import InputError
+from analysis.signals import window_edges
 from analysis.spectra import drawing
-from analysis.spectra.bins import window_edges
 from analysis.types import Array
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from scipy.signal import find_peaks
 
 from analysis import masking_emd
 from analysis.emd.ends import extend
-from analysis.emd.splines import evaluate, find_extrema, fit_pchip, fit_splines, workspace
+from analysis.emd.sifting import BLOCK
+from analysis.emd.splines import evaluate, find_extrema, fit_pchip, fit_spline, workspace
 
 
 def extrema(x):
@@ -54,28 +55,29 @@ def test_curves_match_scipy(count):
     rng = np.random.default_rng(count)
     times, values = np.cumsum([0, *rng.uniform(0.6, 20, count - 1)]), rng.normal(size=count)
     samples = np.arange(int(times[-1]) + 1)
-    knots, (zeros, curve) = workspace(6, count), workspace(2, len(samples))
-    knots[0, :count], knots[1, :count], zeros[:] = times, values, 0
+    knots, (curve,) = workspace(6, count), workspace(1, len(samples))
+    knots[0, :count], knots[1, :count] = times, values
 
-    fit_splines(knots, count, 1)
-    evaluate(knots, count, zeros, curve)
+    fit_spline(knots, count)
+    evaluate(knots, count, curve)
     np.testing.assert_allclose(curve[samples], CubicSpline(times, values, bc_type="natural")(samples), atol=1e-9)
 
     fit_pchip(knots, count)
-    evaluate(knots, count, zeros, curve)
+    evaluate(knots, count, curve)
     inner = samples[(samples >= times[1]) & (samples <= times[-2])]
     np.testing.assert_allclose(curve[inner], PchipInterpolator(times, values)(inner), atol=1e-9)
 
 
 @pytest.mark.parametrize(
-    ("recipe", "n_sifts", "n_phases"), [("adaptive", 10, 4), ("adaptive", 3, 1), ("juan2021", 5, 3)]
+    ("recipe", "n_sifts", "n_phases", "n"),
+    [("adaptive", 10, 4, 1000), ("adaptive", 3, 1, 1000), ("juan2021", 5, 3, 1000), ("adaptive", 10, 1, 3 * BLOCK + 5)],
 )
-def test_masking_matches_a_plain_transcription(recipe, n_sifts, n_phases):
-    x, masks = np.random.default_rng(0).normal(size=1000), [200, 90, 40]
+def test_masking_matches_a_plain_transcription(recipe, n_sifts, n_phases, n):
+    x, masks = np.random.default_rng(0).normal(size=n), [200, 90, 40]
     modes = masking_emd(x, 1000, masks=masks, n_sifts=n_sifts, n_phases=n_phases, recipe=recipe)
     for imf, hz in zip(modes.imfs, masks, strict=True):
         amplitude = 20 * x.std() if recipe == "adaptive" else 2 * plain_sift(x, n_sifts).std()
-        waves = [amplitude * np.cos(2 * np.pi * (hz * np.arange(1000) / 1000 + k / n_phases)) for k in range(n_phases)]
+        waves = [amplitude * np.cos(2 * np.pi * (hz * np.arange(n) / 1000 + k / n_phases)) for k in range(n_phases)]
         expected = np.mean([plain_sift(x + wave, n_sifts) - wave for wave in waves], axis=0)
         np.testing.assert_allclose(imf, expected, atol=1e-4)
         x = x - expected

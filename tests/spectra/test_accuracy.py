@@ -39,6 +39,12 @@ def test_depth_is_recovered(sfreq, depth):
         assert holo.depth(carrier=around(carrier, 0.5)) == pytest.approx(depth, abs=0.05)
 
 
+@pytest.mark.parametrize("depth", [0.9, 0.95, 0.97])
+def test_a_deep_modulation_of_only_three_waves_is_recovered(depth):
+    holo = hhsa(pac_signal(sample_times(4, 500), slow=5, fast=[(15, 5)], depth=depth), 500)
+    assert holo.depth(carrier=around(15, 0.5)) == pytest.approx(depth, abs=0.04)
+
+
 @pytest.mark.parametrize("sfreq", RATES)
 @pytest.mark.parametrize("hz", [7, 9.4, 12])
 def test_waveform_shape_is_a_broad_carrier_and_not_a_modulation(sfreq, hz):

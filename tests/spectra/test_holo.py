@@ -12,6 +12,7 @@ from analysis.spectra import (
     two_layer_bandpass,
     two_layer_wavelet,
 )
+from analysis.spectra.holo import LONG
 from analysis.style import new_figure
 from analysis.synthetic import abreu_wave, add_noise, am_wave, pac_signal, sample_times
 
@@ -47,6 +48,14 @@ def test_results_repeat_exactly_on_any_number_of_threads():
         together = hhsa(np.asfortranarray(NOISE), 250, n_jobs=n_jobs)
         np.testing.assert_array_equal(together.power, [holo.power for holo in alone])
         np.testing.assert_array_equal(together.channel(3).unmodulated, alone[3].unmodulated)
+
+
+def test_a_long_signal_repeats_exactly_when_threads_share_its_envelopes():
+    x = np.random.default_rng(0).normal(size=LONG)
+    alone, *shared = (hhsa(x, 1000, n_jobs=n_jobs) for n_jobs in (1, 2, 5))
+    for holo in shared:
+        np.testing.assert_array_equal(holo.power, alone.power)
+        np.testing.assert_array_equal(holo.unmodulated, alone.unmodulated)
 
 
 def test_progress_counts_channels_and_can_cancel():
@@ -146,6 +155,9 @@ def test_a_scalp_map_is_brightest_where_the_modulation_is(ax):
     [
         (lambda: hhsa(RAMP, 500, window=(1, 5)), "lasts 4 s"),
         (lambda: hhsa(RAMP, 500, window=(2, 1)), "start, stop"),
+        (lambda: hhsa(np.zeros((2000, 32)), 500), "Transpose"),
+        (lambda: hhsa(mne.io.RawArray([RAMP], mne.create_info(1, 500), verbose=False), 500), "get_data"),
+        (lambda: hhsa(500, RAMP), "sampling rate"),
         (lambda: hhsa(RAMP, 500, n_jobs=0), "number of threads"),
         (lambda: hhsa(RAMP, 500).region(carrier=(300, 400)), "No bin"),
         (lambda: hhsa(RAMP, 500).channel(0), "single signal"),
