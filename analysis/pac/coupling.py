@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.signals import check_count
 from analysis.types import Array
 
 from . import permutation
+from .bands import Analytic
 from .harmonics import harmonic_share
 from .maps import Comodulogram, CouplingOverTime
-from .rhythms import Analytic, Mask, Rhythms, extract_rhythms
+from .rhythms import Mask, Rhythms, extract_rhythms
 from .settings import Method, PacSettings
 from .surrogates import Shuffles, draw_shuffles, significance
 from .tort import modulation_index
@@ -69,8 +71,7 @@ def from_settings(
     phase_signal: ArrayLike | None = None,
 ) -> Comodulogram:
     """`comodulogram` with its options in `settings`. Where they set `phase_from`, pass that as `phase_signal`."""
-    if seed < 0:
-        raise InputError(f"seed is {seed}. Give a whole number from 0 up.")
+    check_count("seed", seed)
     rhythms = extract_rhythms(x, sfreq, settings, window=window, lowpass=lowpass, phase_signal=phase_signal)
     if settings.tau == "auto":
         settings = settings.model_copy(update={"tau": _best_lag(rhythms, settings) / sfreq})

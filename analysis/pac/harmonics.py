@@ -4,7 +4,8 @@ import numpy as np
 
 from analysis.types import Array
 
-from .rhythms import Analytic, Mask, Rhythms
+from .bands import Analytic
+from .rhythms import Mask, Rhythms
 
 HALF_WIDTH = 1 / 3
 """Power is summed to this fraction either side of the fast band's mean frequency."""

@@ -86,7 +86,7 @@ class Comodulogram:
         best = np.lexsort((off, -self.values[amps, phases]))[0]
         return self._cell(amps[best], phases[best])
 
-    def plot(self, ax: Axes | None = None, *, vmax: float | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, vmax: float | None = None) -> Axes:
         """The values as colours, with meaningless cells hatched and significant ones dotted."""
         from .plots import draw_comodulogram
 

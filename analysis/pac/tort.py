@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from analysis.types import Array
 
-from .rhythms import Analytic
+from .bands import Analytic
 from .surrogates import Shuffles
 
 

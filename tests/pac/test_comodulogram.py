@@ -84,7 +84,7 @@ def test_a_flat_signal_has_no_coupling(method, bands):
 
 
 def test_the_default_map_is_nan_just_where_side_bands_do_not_fit():
-    pac = comodulogram(coupled(), SFREQ, n_surrogates=0)
+    pac = comodulogram(coupled(noise=1), SFREQ, n_surrogates=0)
     assert pac.values.shape == (28, 11)
     np.testing.assert_array_equal(np.isnan(pac.values), 0.333 * pac.amp_freqs[:, None] < pac.phase_freqs)
     assert np.isnan([pac.z, pac.p, pac.p_corrected]).all()
@@ -172,6 +172,19 @@ def test_options_reach_the_measure():
         assert from_settings(x, SFREQ, settings, window=(4, 8)).values.item() == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.parametrize("hz", [3, 7.7, 16, 40])
+def test_bands_that_hold_only_ringing_and_leakage_show_no_coupling(hz):
+    pac = comodulogram(np.sin(2 * np.pi * hz * np.arange(4000) / SFREQ + 1), SFREQ, n_surrogates=0)
+    assert np.isnan(pac.values).all()
+
+
+def test_a_faint_fast_rhythm_is_measured_beside_a_drift():
+    slow = coupled(depth=0, fast=0, noise=0)
+    x = slow + 1e-3 * (coupled(noise=0) - slow) + np.linspace(0, 1000, len(slow))
+    faint, plain = (comodulogram(each, SFREQ, window=(1, 3), n_surrogates=0) for each in (x, coupled(noise=0)))
+    assert faint.at(5, 40).value == pytest.approx(plain.at(5, 40).value, rel=0.05)
+
+
 def test_the_peak_prefers_a_significant_cell():
     values, p = np.array([[0.9, 0.2], [0.3, np.nan]]), np.array([[0.4, 0.01], [0.02, np.nan]])
     pac = Comodulogram(np.array([3.0, 5]), np.array([16.0, 32]), values, values, p, p)
@@ -183,18 +196,21 @@ def test_the_peak_prefers_a_significant_cell():
     ("changes", "remedy"),
     [
         ({"x": np.zeros((2, 3000))}, "one channel"),
-        ({"x": np.r_[np.nan, np.zeros(3000)]}, "NaN"),
-        ({"x": []}, "too few"),
+        ({"x": np.r_[np.nan, np.zeros(3000)]}, "nan at sample 0"),
+        ({"x": []}, "too short"),
+        ({"window": (1, 1.01)}, "too few"),
+        ({"window": 2}, "start, stop"),
+        ({"x": np.ma.masked_less(np.arange(3000.0), 5)}, "masked"),
         ({"sfreq": 0}, "sampling rate"),
-        ({"window": (2, 9)}, "within the signal's 0 to 4 s"),
-        ({"window": (np.nan, 2)}, "within the signal's"),
+        ({"window": (2, 9)}, "lasts 4 s"),
+        ({"window": (np.nan, 2)}, "within the signal"),
         ({"method": "plv"}, "'tort', 'mpmi'"),
         ({"amp_freqs": [40, 20]}, "rising order"),
         ({"phase_freqs": []}, "at least 1"),
         ({"n_surrogates": -1}, "greater than or equal to 0"),
         ({"seed": -1}, "seed"),
         ({"bandwidth": 3}, "Choose from: method"),
-        ({"phase_signal": np.zeros(7)}, "same clock"),
+        ({"phase_signal": np.zeros(70)}, "same clock"),
         ({"phase_from": "light"}, "Pass phase_signal"),
         ({"sliding_window": 5}, "Shorten it"),
         ({"method": "mpmi", "tau": 10}, "lower m, tau or scale"),
