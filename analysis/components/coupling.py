@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.stats import rankdata
 
 from analysis.errors import InputError
+from analysis.signals import as_floats, check_count, check_sfreq
 from analysis.types import Array, Progress, silent
 
 from .outliers import typical_windows
@@ -28,7 +29,7 @@ MIN_SEPARATION = 2.0
 MIN_WINDOWS = 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PowerCoupling:
     """The coupling of one signal, or of several along a leading axis; `coupling[k]` is then that of signal k.
 
@@ -135,12 +136,14 @@ def power_coupling(
         seed: For the shuffles.
         progress: Told of each signal that is tested.
     """
-    x = np.asarray(x, dtype=np.float64)
+    check_sfreq(sfreq)
+    check_count("seed", seed)
+    x = as_floats(x)
     trim = (0.2 if method == "pearson" else 0.0) if trim is None else trim
     check_options(method, n_surrogates, alpha)
     if not 0 <= trim <= 0.5:
         raise InputError(f"trim is {trim:g}. Give a share of the windows from 0 to 0.5.")
-    if not 1 + MIN_SEPARATION < fmax < sfreq / 2 < np.inf:
+    if not 1 + MIN_SEPARATION < fmax < sfreq / 2:
         raise InputError(
             f"Frequencies up to {fmax:g} Hz cannot be analysed at a sampling rate of {sfreq:g} Hz. "
             f"Set fmax above {1 + MIN_SEPARATION:g} Hz and below half the rate."
@@ -172,7 +175,8 @@ def check_options(method: str, n_surrogates: int, alpha: float) -> None:
     """Refuse options of the test that make no sense."""
     if method not in ("pearson", "spearman"):
         raise InputError(f'There is no method "{method}". Choose "pearson" or "spearman".')
-    if n_surrogates != 0 and n_surrogates < 100:
+    check_count("n_surrogates", n_surrogates)
+    if 0 < n_surrogates < 100:
         raise InputError(f"{n_surrogates} surrogates are too few. Give 100 or more, or 0 for no test.")
     if not 0 < alpha < 1:
         raise InputError(f"The false discovery rate is {alpha:g}. Give one between 0 and 1, such as 0.05 or 0.01.")

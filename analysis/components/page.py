@@ -1,13 +1,11 @@
 """A study as one HTML page that needs no other file."""
 
-import base64
 import io
-from importlib.resources import files
 from pathlib import Path
 
-import jinja2
 from matplotlib.figure import Figure
 
+from analysis.pages import data_url, fill_page
 from analysis.style import journal_style, new_figure
 from analysis.types import Progress, silent
 
@@ -29,13 +27,13 @@ def write_page(study: Study, folder: Path, *, progress: Progress = silent) -> No
         nonlocal drawn
         progress("Drawing", drawn, len(pooled.components) + len(study.clusters))
         drawn += 1
-        return _data_url(cluster_figure(subject) if isinstance(subject, Cluster) else component_figure(subject))
+        figure = cluster_figure(subject) if isinstance(subject, Cluster) else component_figure(subject)
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=110)
+        return data_url(png.getvalue())
 
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters["percent"] = lambda share: f"{100 * share:.1f}"
-    template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
     with journal_style():
-        html = template.render(study=study, pooled=pooled, classes=CLASSES, picture=picture)
+        html = fill_page(__package__, study=study, pooled=pooled, classes=CLASSES, picture=picture)
     (folder / PAGE).write_text(html, encoding="utf-8")
 
 
@@ -76,9 +74,3 @@ def _strip() -> Figure:
     figure = new_figure(9.6, 2.1)
     figure.set_layout_engine("none")
     return figure
-
-
-def _data_url(figure: Figure) -> str:
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=110)
-    return f"data:image/png;base64,{base64.b64encode(png.getvalue()).decode()}"

@@ -36,9 +36,8 @@ def noise() -> tuple[Figure, list[Claim]]:
     def detected(recipe: Recipe) -> Finding:
         spectra = [hhsa(_draws(snr_db), SFREQ, recipe=recipe) for snr_db in SNRS_DB]
         found = [sum(is_near(holo.channel(k).peak(), 16, 3) for k in range(N_DRAWS)) / N_DRAWS for holo in spectra]
-        return f"it is the peak in {listed(found, '.0%')} of {N_DRAWS} draws at {listed(SNRS_DB, 'g')} dB", min(
-            found
-        ) > 0.5
+        words = f"it is the peak in {listed(found, '.0%')} of {N_DRAWS} draws at {listed(SNRS_DB, 'g')} dB"
+        return words, min(found) > 0.5
 
     cells = [comodulogram(x, SFREQ, phase_freqs=[3], amp_freqs=[16]).at(3, 16) for x in _draws(-5)]
     significant = np.mean([cell.p <= 0.05 for cell in cells])

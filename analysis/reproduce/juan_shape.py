@@ -131,9 +131,8 @@ def _amplitudes(x: Array) -> tuple[Array, Array]:
 
 
 def _tort(x: Array, phase_hz: float, amp_freqs: list[float]) -> Finding:
-    values = comodulogram(x, SFREQ, phase_freqs=[phase_hz], amp_freqs=amp_freqs, n_surrogates=0, window=WINDOW).values[
-        :, 0
-    ]
+    pac = comodulogram(x, SFREQ, phase_freqs=[phase_hz], amp_freqs=amp_freqs, n_surrogates=0, window=WINDOW)
+    values = pac.values[:, 0]
     return f"modulation index {listed(values, '.3f')} at {listed(amp_freqs, 'g')} Hz", (values > COUPLED).sum() >= 2
 
 

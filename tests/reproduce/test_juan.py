@@ -23,6 +23,14 @@ def test_coupling_over_time_and_on_several_carriers_reproduces():
     assert [claim.holds for claim in claims] == [True] * 5
 
 
+def test_a_file_that_the_command_did_not_write_is_kept(rig, tmp_path):
+    (tmp_path / "claims.tsv").write_text("mine", encoding="utf-8")
+    status, _, error = rig("reproduce", "--out", tmp_path)
+    assert status == 2
+    assert "would be overwritten" in error
+    assert (tmp_path / "claims.tsv").read_text(encoding="utf-8") == "mine"
+
+
 def test_an_unknown_paper_is_refused_before_anything_is_written(rig, tmp_path):
     status, _, error = rig("reproduce", "--out", tmp_path / "out", "--paper", "tort")
     assert status == 2

@@ -9,7 +9,7 @@ from rig.cli.progress import progress_bar
 
 
 def reproduce(
-    out: Annotated[Path, typer.Option(help="Folder for the figures and the table of claims.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the figures and the table of claims.")],
     paper: Annotated[list[str] | None, typer.Option(help="juan, yin or thammasan; repeatable. Default: all.")] = None,
 ) -> None:
     """Redraw the papers' simulations, and measure whether each claim holds."""
@@ -21,4 +21,4 @@ def reproduce(
     print(f"{len(claims) - len(failed)} of {len(claims)} claims hold.")
     for claim in failed:
         print(f"Does not hold: {claim.paper}, {claim.figure}: {claim.claim}")
-    print(out / "claims.html")
+    print(out / page.PAGE)
