@@ -76,19 +76,21 @@ def make_epochs(dataset: Dataset, settings: AnalysisSettings, progress: Progress
     for index, onset in enumerate(onsets):
         progress("Filtering trials", index, len(onsets))
         if not onset.problem:
-            data[index] = _cut(dataset, onset, channels, sfreq, settings.band)
+            data[index] = cut_trial(dataset, onset, channels, sfreq, settings.band)
 
     whole = np.array([not onset.problem for onset in onsets])
     as_recorded = peak_to_peak(data)
-    reference = _choose_reference(_mark_bad(channels, as_recorded[whole], settings), as_recorded[whole], settings)
+    reference = choose_reference(
+        mark_bad_channels(channels, as_recorded[whole], settings), as_recorded[whole], settings
+    )
     if reference:
-        _subtract(data, channels, reference)
+        subtract_reference(data, channels, reference)
     # A dead electrode looks alive once the reference is subtracted from it.
     ranges = np.where(as_recorded < FLAT_UV, as_recorded, peak_to_peak(data))
-    channels = _mark_bad(channels, ranges[whole], settings)
+    channels = mark_bad_channels(channels, ranges[whole], settings)
     _check_alive(channels, ranges[whole], settings)
 
-    trials = (_judge(index + 1, onset, ranges[index], channels, settings) for index, onset in enumerate(onsets))
+    trials = (judge_trial(index + 1, onset, ranges[index], channels, settings) for index, onset in enumerate(onsets))
     return Epochs(data, sfreq, np.array(offsets) / sfreq, tuple(channels), reference, tuple(trials))
 
 
@@ -107,7 +109,9 @@ def _check_request(onsets: Sequence[Onset], n_channels: int, n_samples: int, set
         )
 
 
-def _cut(dataset: Dataset, onset: Onset, channels: Sequence[Channel], sfreq: float, band: tuple[float, float]) -> Array:
+def cut_trial(
+    dataset: Dataset, onset: Onset, channels: Sequence[Channel], sfreq: float, band: tuple[float, float]
+) -> Array:
     """One trial. Only it and the filter's reach are read, so the recording is never copied, nor need it be loaded."""
     raw, reach = dataset.recordings[onset.recording], filter_reach(sfreq, band)
     start, stop = (
@@ -120,13 +124,13 @@ def _cut(dataset: Dataset, onset: Onset, channels: Sequence[Channel], sfreq: flo
     return 1e6 * detrend(bandpass(volts, sfreq, band=band, keep=keep))
 
 
-def _mark_bad(channels: Sequence[Channel], ranges: Array, settings: AnalysisSettings) -> list[Channel]:
+def mark_bad_channels(channels: Sequence[Channel], ranges: Array, settings: AnalysisSettings) -> list[Channel]:
     limit = max(settings.reject_uv, _NOISY_UV)
     found = find_bad_channels(ranges, [channel.name for channel in channels], limit=limit)
     return [replace(channel, problem=channel.problem or found.get(channel.name, "")) for channel in channels]
 
 
-def _choose_reference(channels: Sequence[Channel], ranges: Array, settings: AnalysisSettings) -> tuple[str, ...]:
+def choose_reference(channels: Sequence[Channel], ranges: Array, settings: AnalysisSettings) -> tuple[str, ...]:
     """The reference without its bad channels. A flat one stays: that is how the amplifier's own reference is stored."""
     if settings.reference == ("average",):
         return tuple(channel.name for channel in channels if channel.kind == "eeg" and not channel.problem)
@@ -139,7 +143,7 @@ def _choose_reference(channels: Sequence[Channel], ranges: Array, settings: Anal
     return reference
 
 
-def _subtract(data: NDArray[np.float32], channels: Sequence[Channel], reference: Sequence[str]) -> None:
+def subtract_reference(data: NDArray[np.float32], channels: Sequence[Channel], reference: Sequence[str]) -> None:
     is_reference = np.array([channel.name in reference for channel in channels])
     is_eeg = np.array([channel.kind == "eeg" for channel in channels])
     for trial in data:
@@ -155,7 +159,9 @@ def _check_alive(channels: Sequence[Channel], ranges: Array, settings: AnalysisS
         )
 
 
-def _judge(number: int, onset: Onset, ranges: Array, channels: Sequence[Channel], settings: AnalysisSettings) -> Trial:
+def judge_trial(
+    number: int, onset: Onset, ranges: Array, channels: Sequence[Channel], settings: AnalysisSettings
+) -> Trial:
     """Judge by the good channels, and by the analysed one even if it is bad."""
     judges = {
         channel.name: float(extent)

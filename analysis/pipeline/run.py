@@ -29,7 +29,7 @@ def analyze(
     """
     asked = settings or AnalysisSettings()
     _check(dataset, asked, choose_rate(dataset, asked))
-    settings = _pass_the_flicker(dataset, resolve_names(dataset.recordings, asked))
+    settings = pass_the_flicker(dataset, resolve_names(dataset.recordings, asked))
     cleaned, removal = _without_components(dataset, settings, progress)
     epochs = make_epochs(cleaned, settings, progress)
     del cleaned
@@ -99,7 +99,7 @@ def _check(dataset: Dataset, settings: AnalysisSettings, sfreq: float) -> None:
             raise InputError('pac.phase_from is "light", but the light is unknown. Analyse with --protocol.')
 
 
-def _pass_the_flicker(dataset: Dataset, settings: AnalysisSettings) -> AnalysisSettings:
+def pass_the_flicker(dataset: Dataset, settings: AnalysisSettings) -> AnalysisSettings:
     """Widen the band where it would take out a tag, or a modulated flicker's side band."""
     freqs = [tag for condition in dataset.conditions for tag in condition.tags]
     freqs += [

@@ -1,26 +1,50 @@
 """Gathers the commands, and turns errors into messages and exit statuses."""
 
-import importlib
 import io
-import pkgutil
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
 from analysis.errors import InputError, MissingExtraError
-from rig.cli import commands
+from rig.cli.commands.analyze import analyze
+from rig.cli.commands.calibrate import calibrate
+from rig.cli.commands.check import check
+from rig.cli.commands.components import components
+from rig.cli.commands.demo import demo
+from rig.cli.commands.export import export
+from rig.cli.commands.group import group
+from rig.cli.commands.gui import gui
+from rig.cli.commands.inspect import inspect
+from rig.cli.commands.reproduce import reproduce
+from rig.cli.commands.resume import resume
+from rig.cli.commands.run import run
+from rig.cli.commands.verify import verify
 from rig.errors import RigError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"flicker-rig {metadata.version('flicker-rig')}")
+        raise typer.Exit
+
+
 @app.callback()
-def rig() -> None:
+def rig(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
     """Run flicker-EEG sessions and analyse them."""
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.command()(getattr(importlib.import_module(f"{commands.__name__}.{_module.name}"), _module.name))
+for panel, commands in {
+    "The rig": (demo, gui, run, resume, check, calibrate, verify),
+    "Analysis": (inspect, analyze, group, components, export, reproduce),
+}.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
 
 
 def main(args: list[str] | None = None) -> None:

@@ -8,6 +8,20 @@ from analysis.types import Array
 from rig.session.montage import Eeg
 from rig.session.trials import Trial
 
+__all__ = [
+    "Check",
+    "Checked",
+    "Ended",
+    "Event",
+    "Problem",
+    "Progress",
+    "Recording",
+    "TrialDiscarded",
+    "TrialFinished",
+    "TrialStarted",
+    "Waiting",
+]
+
 Status = Literal["pass", "warning", "failure"]
 
 

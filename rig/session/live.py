@@ -15,10 +15,10 @@ import numpy as np
 
 from analysis.channels import canonical, channel_type
 from analysis.dataset import Condition, Dataset
-from analysis.pipeline.epochs import _choose_reference, _cut, _judge, _mark_bad, _subtract
+from analysis.pipeline.epochs import choose_reference, cut_trial, judge_trial, mark_bad_channels, subtract_reference
 from analysis.pipeline.montage import Channel, list_channels, resolve_names
 from analysis.pipeline.onsets import Onset, find_onsets
-from analysis.pipeline.run import _pass_the_flicker
+from analysis.pipeline.run import pass_the_flicker
 from analysis.spectra import HoloSpectrum, hhsa
 from analysis.ssvep import Response, Spectrum, amplitude_spectrum, measure_responses, peak_to_peak
 from analysis.ssvep.rejection import FLAT_UV
@@ -112,13 +112,13 @@ class LiveAnalysis:
     def _add(self, raw: mne.io.BaseRaw, trials: Sequence[Trial]) -> None:
         dataset = Dataset("", (raw,), self._conditions)
         if not self._channels:
-            self._settings = _pass_the_flicker(dataset, resolve_names([raw], self._settings))
+            self._settings = pass_the_flicker(dataset, resolve_names([raw], self._settings))
             self._channels, self._sfreq = list_channels([raw], self._settings), raw.info["sfreq"]
             self._offsets = range(*(round(edge * self._sfreq) for edge in self._settings.epoch))
         for trial, onset in zip(trials, find_onsets(dataset, self._offsets), strict=True):
             data = np.full((len(self._channels), len(self._offsets)), np.nan, dtype=np.float32)
             if not onset.problem:
-                data[:] = _cut(dataset, onset, self._channels, self._sfreq, self._settings.band)
+                data[:] = cut_trial(dataset, onset, self._channels, self._sfreq, self._settings.band)
             place = self._spool.seek(0, io.SEEK_END)
             self._spool.write(data.tobytes())
             self._epochs[trial.trial] = _Epoch(onset, place, peak_to_peak(data))
@@ -128,11 +128,13 @@ class LiveAnalysis:
         if not any(whole):
             return []
         as_recorded = np.array([epoch.as_recorded for epoch in self._epochs.values()])[whole]
-        reference = _choose_reference(_mark_bad(self._channels, as_recorded, settings), as_recorded, settings)
+        reference = choose_reference(mark_bad_channels(self._channels, as_recorded, settings), as_recorded, settings)
         self._epochs = {number: self._against(reference, epoch) for number, epoch in self._epochs.items()}
         epochs = list(self._epochs.values())
-        channels = _mark_bad(self._channels, np.array([epoch.ranges for epoch in epochs])[whole], settings)
-        return [e for number, e in enumerate(epochs, 1) if _judge(number, e.onset, e.ranges, channels, settings).kept]
+        channels = mark_bad_channels(self._channels, np.array([epoch.ranges for epoch in epochs])[whole], settings)
+        return [
+            e for number, e in enumerate(epochs, 1) if judge_trial(number, e.onset, e.ranges, channels, settings).kept
+        ]
 
     def _against(self, reference: tuple[str, ...], epoch: _Epoch) -> _Epoch:
         if epoch.reference == reference:
@@ -141,7 +143,7 @@ class LiveAnalysis:
         self._spool.seek(epoch.place)
         self._spool.readinto(data.data)
         if reference:
-            _subtract(data, self._channels, reference)
+            subtract_reference(data, self._channels, reference)
         ranges = np.where(epoch.as_recorded < FLAT_UV, epoch.as_recorded, peak_to_peak(data[0]))
         trace = data[0, [channel.name for channel in self._channels].index(self._settings.channel)].copy()
         return replace(epoch, reference=reference, ranges=ranges, trace=trace)
