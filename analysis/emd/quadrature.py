@@ -82,34 +82,36 @@ def _measure_frequency(carrier: Array, n: int, knots: Array, phase: Array, sfreq
 
 
 @kernel
-def _interpolate(mode: Array, time: float) -> tuple[float, float]:
-    """The value and slope of `mode` at `time`, by the parabola through the nearest three samples."""
+def _interpolate(mode: Array, time: float) -> tuple[float, float, float]:
+    """The value, slope and bend of `mode` at `time`, by the parabola through the nearest three samples."""
     i = min(max(int(time + 0.5), 1), len(mode) - 2)
     u, slope, bend = time - i, (mode[i + 1] - mode[i - 1]) / 2, mode[i - 1] - 2 * mode[i] + mode[i + 1]
-    return mode[i] + u * (slope + u / 2 * bend), slope + u * bend
+    return mode[i] + u * (slope + u / 2 * bend), slope + u * bend, bend
 
 
 @kernel
-def _fit_envelope(mode: Array, knots: Array, count: int) -> None:
-    """Fit the natural spline through |mode| at the knots' times."""
+def _sample_crests(mode: Array, knots: Array, count: int) -> None:
+    """Set each knot's value to |mode| at its time."""
     for k in range(1, count - 1):
         knots[1, k] = abs(_interpolate(mode, knots[0, k])[0])
     knots[1, 0], knots[1, count - 1] = max(knots[1, 1], abs(mode[0])), max(knots[1, count - 2], abs(mode[-1]))
-    fit_spline(knots, count)
 
 
 @kernel
 def _move_to_tangents(mode: Array, knots: Array, count: int) -> None:
-    """Move each knot towards where the fitted envelope would touch |mode| without crossing it.
+    """Move each knot a Newton step towards the crest of mode / envelope, where the two touch without crossing.
 
-    That is the crest of mode / envelope, and one Newton step finds it if that ratio is about a sine.
+    The envelope's slope is taken between the two neighbours, so it is 0 for a steady wave of any shape.
+    A crest is taken to bend at least as much as a sine's, so that a flat one does not throw its knot far.
     """
-    times, previous = knots[0], knots[0, 1]
+    times, heights, previous = knots[0], knots[1], knots[0, 1]
     for k in range(2, count - 2):
         before, after, previous = times[k] - previous, times[k + 1] - times[k], times[k]
-        value, slope = _interpolate(mode, times[k])
+        value, slope, bend = _interpolate(mode, times[k])
         if value != 0:
-            step = (slope / value - knots[2, k] / knots[1, k]) * ((before + after) / (2 * math.pi)) ** 2
+            sharpness = max(-bend / value, (2 * math.pi / (before + after)) ** 2)
+            rise = (heights[k + 1] - heights[k - 1]) / (before + after)
+            step = (slope / value - rise / heights[k]) / sharpness
             times[k] += min(max(step, -before / 4), after / 4)
 
 
@@ -141,10 +143,11 @@ def direct_quadrature(mode: Array, sfreq: float) -> tuple[Array, Array]:
             evaluate(knots, count, curve)
             for i in range(n):
                 carrier[i] /= max(curve[i], SILENCE)
-    _fit_envelope(mode, knots, count)
+    _sample_crests(mode, knots, count)
     for _ in range(N_REFINEMENTS):
         _move_to_tangents(mode, knots, count)
-        _fit_envelope(mode, knots, count)
+        _sample_crests(mode, knots, count)
+    fit_spline(knots, count)
     evaluate(knots, count, curve)
     for k in range(count - 1):
         ceiling = MAX_OVERSHOOT * max(knots[1, k], knots[1, k + 1])

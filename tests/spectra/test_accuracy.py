@@ -39,6 +39,14 @@ def test_depth_is_recovered(sfreq, depth):
         assert holo.depth(carrier=around(carrier, 0.5)) == pytest.approx(depth, abs=0.05)
 
 
+@pytest.mark.parametrize("r", [0.6, 0.8])
+def test_a_sharp_wave_has_the_square_of_half_its_range_and_no_modulation(r):
+    x = abreu_wave(sample_times(4, 1000), frequency=9.3, r=r)
+    holo = hhsa(x, 1000)
+    assert holo.unmodulated.sum() == pytest.approx((np.ptp(x) / 2) ** 2, rel=0.05)
+    assert holo.power.sum() < 0.02
+
+
 @pytest.mark.parametrize("depth", [0.9, 0.95, 0.97])
 def test_a_deep_modulation_of_only_three_waves_is_recovered(depth):
     holo = hhsa(pac_signal(sample_times(4, 500), slow=5, fast=[(15, 5)], depth=depth), 500)
