@@ -1,7 +1,6 @@
 """What a signal, its rate and a window on it must be before any measure is taken."""
 
-import math
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +14,10 @@ LARGEST = 1e100
 
 def check_sfreq(sfreq: float) -> None:
     """Refuse what cannot be a sampling rate."""
-    if not (isinstance(sfreq, Real) and math.isfinite(sfreq) and sfreq > 0):
-        shown = sfreq if isinstance(sfreq, Real) else f"a {type(sfreq).__name__}"
-        raise InputError(f"sfreq is {shown}. Give the sampling rate in hertz, above 0.")
+    rate = np.asarray(sfreq)
+    if rate.ndim or rate.dtype.kind not in "iuf" or not 0 < rate < np.inf:
+        shown = "an array" if rate.ndim else sfreq
+        raise InputError(f"sfreq is {shown}. Give the sampling rate in hertz, as one number above 0.")
 
 
 def check_count(name: str, count: int, *, least: int = 0) -> None:
@@ -33,8 +33,8 @@ def as_floats(x: ArrayLike, name: str = "The signal") -> Array:
     try:
         floats = np.asarray(x).astype(np.float64, casting="same_kind", copy=False)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of real numbers, with channels of equal length.") from error
-    return np.where(np.ma.getmaskarray(x), np.nan, floats) if np.ma.is_masked(x) else floats
+        raise InputError(f"{name} must be an array of real numbers, with rows of equal length.") from error
+    return np.where(np.ma.asarray(x).mask, np.nan, floats) if np.ma.is_masked(x) else floats
 
 
 def as_signals(x: ArrayLike, sfreq: float, name: str = "The signal") -> Array:

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.vq import kmeans2
 
+from analysis.components.decomposition import Component
+from analysis.components.iclabel import CLASSES
 from analysis.types import Array
-
-from .decomposition import Component
-from .iclabel import CLASSES
 
 
 @dataclass(frozen=True)

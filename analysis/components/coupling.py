@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import rankdata
 
+from analysis.components.outliers import typical_windows
+from analysis.components.significance import false_discovery_rates, permutation_p, unit_rows
+from analysis.components.spectrogram import FMAX, drift, frequency_grid, leakage, spectrogram, unbroken_stretches
 from analysis.errors import InputError
 from analysis.signals import as_floats, check_count, check_sfreq
 from analysis.types import Array, Progress, silent
-
-from .outliers import typical_windows
-from .significance import false_discovery_rates, permutation_p, unit_rows
-from .spectrogram import FMAX, frequency_grid, leakage, spectrogram, unbroken_stretches
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,6 +26,9 @@ MIN_SEPARATION = 2.0
 """Frequencies closer than this, in hertz, share their power through the 1 s window."""
 
 MIN_WINDOWS = 20
+
+MAX_DRIFT = 4.0
+"""A level that strays by more than this many SDs of one second leaks through the window, and couples everything."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,7 @@ class PowerCoupling:
 
     def plot(self, ax: Axes | None = None, *, masked: bool = False) -> Axes:
         """Draw the matrix. With `masked`, the cells that are not significant are grey."""
-        from .plots import draw_coupling
+        from analysis.components.plots import draw_coupling
 
         self._require_one_signal()
         if masked and self.p is None:
@@ -138,7 +140,7 @@ def power_coupling(
     """
     check_sfreq(sfreq)
     check_count("seed", seed)
-    x = as_floats(x)
+    x, sfreq = as_floats(x), float(sfreq)
     trim = (0.2 if method == "pearson" else 0.0) if trim is None else trim
     check_options(method, n_surrogates, alpha)
     if not 0 <= trim <= 0.5:
@@ -202,6 +204,12 @@ def _window_power(x: Array, sfreq: float, freqs: Array, breaks: Sequence[float])
             f"The data holds {len(times)} unbroken windows of 1 s, and a correlation needs {MIN_WINDOWS}. "
             "Give a longer recording, with time on the last axis."
         )
+    for index, signal in enumerate(signals):
+        if (size := drift(signal, sfreq, stretches)) > MAX_DRIFT:
+            raise InputError(
+                f"Signal {index} drifts by {size:.0f} times its size within a second, which would show as coupling. "
+                "High-pass it at about 0.5 Hz first."
+            )
     return power, times
 
 

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING
 
 import mne
 
+from analysis.components.coupling import Method, PowerCoupling, check_options, power_coupling
+from analysis.components.dipoles import Dipole, fit_dipoles
+from analysis.components.ica import unmix
+from analysis.components.iclabel import ModelLabel, model_labels
+from analysis.components.suggestion import Suggestion
 from analysis.types import Array, Progress, silent
-
-from .coupling import Method, PowerCoupling, check_options, power_coupling
-from .dipoles import Dipole, fit_dipoles
-from .ica import unmix
-from .iclabel import ModelLabel, model_labels
-from .suggestion import Suggestion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +45,7 @@ class Component:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the scalp map, or a bar for each channel if their positions are not known."""
-        from .plots import draw_map
+        from analysis.components.plots import draw_map
 
         return draw_map(self, ax)
 

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from analysis.components.clusters import Cluster
+from analysis.components.decomposition import Component, Decomposition
+from analysis.components.iclabel import CLASSES
+from analysis.components.study import Study
 from analysis.tables import write_table
-
-from .clusters import Cluster
-from .decomposition import Component, Decomposition
-from .iclabel import CLASSES
-from .study import Study
 
 FILES = ("components.tsv", "clusters.tsv", "components.json", "components.npz")
 

@@ -10,12 +10,11 @@ import mne
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from analysis.components.coupling import power_coupling
+from analysis.components.preparation import Prepared, prepare
+from analysis.components.suggestion import Suggestion, suggest
 from analysis.errors import InputError, require
 from analysis.types import Array, Progress, silent
-
-from .coupling import power_coupling
-from .preparation import Prepared, prepare
-from .suggestion import Suggestion, suggest
 
 MAX_ITERATIONS = 300
 SAMPLES_PER_WEIGHT = 40

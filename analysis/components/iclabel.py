@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import mne
 import numpy as np
 
+from analysis.components.ica import Unmixing
 from analysis.errors import require
-
-from .ica import Unmixing
 
 CLASSES = ("brain", "muscle", "eye", "heart", "line noise", "channel noise", "other")
 

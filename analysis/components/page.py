@@ -5,15 +5,14 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from analysis.components import plots
+from analysis.components.clusters import Cluster
+from analysis.components.decomposition import Component
+from analysis.components.iclabel import CLASSES
+from analysis.components.study import Study
 from analysis.pages import data_url, fill_page
 from analysis.style import journal_style, new_figure
 from analysis.types import Progress, silent
-
-from . import plots
-from .clusters import Cluster
-from .decomposition import Component
-from .iclabel import CLASSES
-from .study import Study
 
 PAGE = "components.html"
 SLICES_MM = (-60, -40, -20, 0, 20, 40, 60)

@@ -11,14 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.patches import Circle
 
+from analysis.components.coupling import PowerCoupling, separated
 from analysis.style import COLORS, axes_or_new
 from analysis.types import Array
 
-from .coupling import PowerCoupling, separated
-
 if TYPE_CHECKING:
-    from .decomposition import Component
-    from .dipoles import Dipole
+    from analysis.components.decomposition import Component
+    from analysis.components.dipoles import Dipole
 
 R_LIMIT = 0.8
 _TICKS = (1, 4, 8, 13, 20, 30, 50, 100, 200, 400)
@@ -67,7 +66,7 @@ def draw_scatter(coupling: PowerCoupling, pair: tuple[float, float], ax: Axes) -
 def draw_map(component: Component, ax: Axes | None) -> Axes:
     import mne
 
-    from .preparation import has_positions
+    from analysis.components.preparation import has_positions
 
     ax = axes_or_new(ax)
     if has_positions(component.info):
@@ -91,7 +90,7 @@ def draw_dipole(dipole: Dipole, ax: Axes, *, from_above: bool) -> None:
 
 def draw_density(dipoles: Sequence[Dipole], heights_mm: Sequence[float], axes: Sequence[Axes]) -> None:
     """Axial slices of dipole density, seen from above, on one scale that ends at the densest point of any."""
-    from .dipoles import dipole_density
+    from analysis.components.dipoles import dipole_density
 
     radius = max(dipole.head_radius_mm for dipole in dipoles)
     steps = np.linspace(-radius, radius, 60)

@@ -9,10 +9,9 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from analysis.channels import with_positions
+from analysis.components.spectrogram import FMAX, unbroken_stretches
 from analysis.errors import InputError
 from analysis.types import Array
-
-from .spectrogram import FMAX, unbroken_stretches
 
 MAX_SFREQ = 250
 HIGH_PASS = 1.0

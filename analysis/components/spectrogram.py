@@ -48,6 +48,15 @@ def spectrogram(x: Array, sfreq: float, *, freqs: Array, stretches: Sequence[sli
     return power, (starts + length / 2) / sfreq
 
 
+def drift(x: Array, sfreq: float, stretches: Sequence[slice]) -> float:
+    """How far `x[time]` strays from its stretch's mean in a typical second, over how far it varies within one."""
+    length = round(sfreq)
+    parts = [x[each] - x[each].mean() for each in stretches]
+    seconds = np.concatenate([part[: len(part) // length * length] for part in parts]).reshape(-1, length)
+    within = np.median(seconds.std(axis=1))
+    return float(np.median(np.abs(seconds.mean(axis=1))) / within) if within else 0.0
+
+
 def leakage(sfreq: float, freqs: Array) -> Array:
     """The correlation `[freq, freq]` that the window alone gives to the power of white noise."""
     kernel = _kernel(sfreq, freqs)

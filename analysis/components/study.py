@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .clusters import Cluster, k_means
-from .decomposition import Component, Decomposition
+from analysis.components.clusters import Cluster, k_means
+from analysis.components.decomposition import Component, Decomposition
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from analysis.components.coupling import separated
 from analysis.types import Array
-
-from .coupling import separated
 
 Kind: TypeAlias = Literal["brain", "eye", "muscle"]
 

@@ -12,7 +12,7 @@ from analysis.emd.quadrature import direct_quadrature
 from analysis.emd.recipes import N_PHASES, N_SIFTS, Recipe, check_recipe, oversampling, plan_for, plan_with, upsample
 from analysis.emd.sifting import peel_mode
 from analysis.errors import InputError
-from analysis.signals import as_signals, check_count
+from analysis.signals import as_floats, as_signals, check_count
 from analysis.style import COLORS, axes_or_new
 from analysis.types import Array
 
@@ -85,7 +85,7 @@ def masking_emd(
     check_recipe(recipe)
     check_count("n_sifts", n_sifts, least=1)
     check_count("n_phases", n_phases, least=1)
-    given = None if masks is None else _as_masks(masks, sfreq)
+    given = None if masks is None else _as_masks(masks, sfreq, signals.shape[-1])
 
     def one(signal: Array) -> Modes:
         plan = plan_for(signal, sfreq, recipe) if given is None else plan_with(signal, sfreq, given)
@@ -98,12 +98,14 @@ def masking_emd(
     return one(signals) if signals.ndim == 1 else _stack([one(signal) for signal in signals])
 
 
-def _as_masks(masks: ArrayLike, sfreq: float) -> Array:
-    freqs = np.array(masks, dtype=np.float64, ndmin=1)
+def _as_masks(masks: ArrayLike, sfreq: float, n_samples: int) -> Array:
+    freqs = np.array(as_floats(masks, "masks"), ndmin=1)
     if freqs.ndim != 1 or not freqs.size or not ((freqs > 0) & (freqs < sfreq / 2)).all():
         raise InputError(f"masks is {freqs}. List frequencies in hertz, between 0 and {sfreq / 2:g} (half of sfreq).")
     if (np.diff(freqs) > 0).any():
         raise InputError(f"masks is {freqs}. List the fastest first: a slow mask takes every faster wave with it.")
+    if freqs[0] * n_samples < sfreq:
+        raise InputError(f"masks is {freqs}: none has a cycle in the signal. Give hertz, not cycles per sample.")
     return freqs
 
 

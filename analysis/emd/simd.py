@@ -27,7 +27,7 @@ Numba notices a change only in a kernel's own file: after editing one that other
 """
 
 
-class Vector(types.Type):  # type: ignore[misc]
+class Vector(types.Type):
     """Several floats that a kernel adds, subtracts, multiplies or divides at once, by their like or by a number."""
 
     def __init__(self, width: int) -> None:
@@ -79,7 +79,7 @@ def _loader(width: int) -> Callable[..., Any]:
     @_intrinsic
     def load(typing: Any, x: Any, i: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return builder.load(_address(context, builder, *args, width), align=8)
+            return builder.load(_address(context, builder, args[0], args[1], width), align=8)
 
         return Vector(width)(types.float64[::1], types.int64), generate
 

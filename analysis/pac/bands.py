@@ -54,7 +54,7 @@ def nearest_modes(x: Array, sfreq: float, freqs: Array, span: slice) -> Iterator
     """
     from analysis.emd import masking_emd
 
-    energy, bins = _faded_energy(_without_drift(x), sfreq, len(x)), np.fft.rfftfreq(len(x), 1 / sfreq)
+    energy, bins = _faded_energy(_without_drift(x), sfreq, len(x)), fft.rfftfreq(len(x), 1 / sfreq)
     total, modes = energy.sum(), []
     for imf in sorted(masking_emd(x, sfreq).imfs, key=np.var, reverse=True):
         spectrum, n_fft = _analytic_spectrum(imf, n_pad=len(x) // 4)

@@ -7,17 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.pac import permutation
+from analysis.pac.bands import Analytic
+from analysis.pac.harmonics import harmonic_share
+from analysis.pac.maps import Comodulogram, CouplingOverTime
+from analysis.pac.rhythms import Mask, Rhythms, extract_rhythms
+from analysis.pac.settings import Method, PacSettings
+from analysis.pac.surrogates import Shuffles, draw_shuffles, significance
+from analysis.pac.tort import modulation_index
 from analysis.signals import check_count
 from analysis.types import Array
-
-from . import permutation
-from .bands import Analytic
-from .harmonics import harmonic_share
-from .maps import Comodulogram, CouplingOverTime
-from .rhythms import Mask, Rhythms, extract_rhythms
-from .settings import Method, PacSettings
-from .surrogates import Shuffles, draw_shuffles, significance
-from .tort import modulation_index
 
 MIN_CYCLES = 2
 """With fewer slow cycles than this, any drift of the amplitude is a function of phase."""

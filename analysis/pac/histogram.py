@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from analysis.errors import InputError
+from analysis.pac.rhythms import extract_rhythms
+from analysis.pac.settings import PacSettings
+from analysis.pac.tort import phase_bins
 from analysis.types import Array
-
-from .rhythms import extract_rhythms
-from .settings import PacSettings
-from .tort import phase_bins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,7 +39,7 @@ class PhaseHistogram:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Bars over one slow cycle, with the preferred phase marked."""
-        from .plots import draw_histogram
+        from analysis.pac.plots import draw_histogram
 
         return draw_histogram(self, ax)
 

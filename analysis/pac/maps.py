@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.errors import InputError
 from analysis.types import Array
 
 if TYPE_CHECKING:
@@ -68,6 +69,8 @@ class Comodulogram:
 
     def at(self, phase_hz: float, amp_hz: float) -> Cell:
         """The cell nearest to a pair of frequencies. It names its own, which may be far off if they are off the map."""
+        if not np.isfinite([phase_hz, amp_hz]).all():
+            raise InputError(f"phase_hz is {phase_hz} and amp_hz is {amp_hz}. Give two frequencies in hertz.")
         return self._cell(np.abs(self.amp_freqs - amp_hz).argmin(), np.abs(self.phase_freqs - phase_hz).argmin())
 
     def peak(self, among: NDArray[np.bool_] | None = None) -> Cell | None:
@@ -88,7 +91,7 @@ class Comodulogram:
 
     def plot(self, ax: Axes | None = None, vmax: float | None = None) -> Axes:
         """The values as colours, with meaningless cells hatched and significant ones dotted."""
-        from .plots import draw_comodulogram
+        from analysis.pac.plots import draw_comodulogram
 
         return draw_comodulogram(self, ax, vmax)
 
@@ -115,6 +118,6 @@ class CouplingOverTime:
 
     def plot(self, ax: Axes | None = None, *, cell: tuple[float, float] | None = None) -> Axes:
         """The course of the cell at (phase Hz, amplitude Hz); by default, of the strongest peak in any window."""
-        from .plots import draw_course
+        from analysis.pac.plots import draw_course
 
         return draw_course(self, ax, cell)

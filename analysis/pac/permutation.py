@@ -11,10 +11,9 @@ from typing import TypeAlias
 import numpy as np
 
 from analysis.errors import InputError
+from analysis.pac.ordinal import Sources, Symbols, digit_entropy, entropy, joint_entropy, pair_up, patterns, variances
+from analysis.pac.surrogates import Shuffles
 from analysis.types import Array
-
-from .ordinal import Sources, Symbols, digit_entropy, entropy, joint_entropy, pair_up, patterns, variances
-from .surrogates import Shuffles
 
 Shuffler: TypeAlias = Callable[[int, int], Shuffles]
 

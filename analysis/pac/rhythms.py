@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from analysis.errors import InputError
+from analysis.pac.bands import Analytic, band_pass, mean_frequency, nearest_modes
+from analysis.pac.settings import PacSettings
 from analysis.signals import MIN_SAMPLES, as_signals, window_samples
 from analysis.types import Array
-
-from .bands import Analytic, band_pass, mean_frequency, nearest_modes
-from .settings import PacSettings
 
 Mask: TypeAlias = NDArray[np.bool_]
 
@@ -66,6 +65,7 @@ def extract_rhythms(
     source = x if phase_signal is None else _one_signal(phase_signal, sfreq, "phase_signal")
     if len(source) != len(x):
         raise InputError(f"phase_signal has {len(source)} samples and x has {len(x)}. Give both on the same clock.")
+    sfreq = float(sfreq)
     span = window_samples(window, len(x), sfreq)
     if (n_samples := span.stop - span.start) < MIN_SAMPLES:
         raise InputError(f"The window's {n_samples} samples are too few to show coupling. Give several slow cycles.")

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.pac.settings import PacSettings
 from analysis.types import Array
-
-from .settings import PacSettings
 
 RANDOM_BLOCK = 0.25
 FIXED_BLOCK = 0.05

@@ -4,10 +4,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis.pac.bands import Analytic
+from analysis.pac.surrogates import Shuffles
 from analysis.types import Array
-
-from .bands import Analytic
-from .surrogates import Shuffles
 
 
 def phase_bins(slow: Analytic, n_bins: int) -> NDArray[np.uint16]:

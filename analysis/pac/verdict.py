@@ -16,9 +16,8 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from analysis.errors import InputError
+from analysis.pac.maps import Cell, Comodulogram
 from analysis.types import Array
-
-from .maps import Cell, Comodulogram
 
 if TYPE_CHECKING:
     from analysis.spectra import HoloSpectrum
@@ -61,6 +60,8 @@ def judge_coupling(comodulogram: Comodulogram, holo: HoloSpectrum) -> tuple[Clus
     `holo` is the `hhsa` of the same signal and window. Broad filters spread each coupling into a hill, whose cells
     all take the verdict of its summit. So one patch can split into a true coupling and spurious ones at its harmonics.
     """
+    if not isinstance(comodulogram, Comodulogram):
+        raise InputError("Give the comodulogram first, then the Holo-Hilbert spectrum.")
     if holo.power.ndim != 2:
         raise InputError("The spectrum is of many channels. Pass holo.channel(index) for the comodulogram's channel.")
     phase_found, amp_found = comodulogram.found_freqs

@@ -14,11 +14,10 @@ from analysis.components import PowerCoupling, plots, power_coupling
 from analysis.components.clusters import k_means, standardise
 from analysis.components.spectrogram import FMAX, frequency_grid
 from analysis.components.suggestion import suggest
+from analysis.reproduce.claims import Claim
 from analysis.style import COLORS, journal_style, new_figure
 from analysis.synthetic import sources
 from analysis.types import Array, Progress
-
-from .claims import Claim
 
 PAPER = "Thammasan and Miyakoshi 2020"
 SFREQ = 200.0

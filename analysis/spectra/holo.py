@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from analysis.emd.recipes import Recipe, check_recipe
 from analysis.errors import InputError
 from analysis.signals import as_signals, window_edges
-from analysis.spectra.bins import N_AM_BINS, N_CARRIER_BINS, accumulate, centres
+from analysis.spectra.bins import LOWEST_HZ, N_AM_BINS, N_CARRIER_BINS, accumulate, centres
 from analysis.spectra.layers import carriers, modulations, whole_power
 from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
 from analysis.types import Array, Progress, silent
@@ -98,6 +98,8 @@ def _spectra(
 ) -> Array:
     """[..., row, carrier, frame], for frames with these `edges` (s). Row 0 is what no modulation bin holds."""
     check_recipe(recipe)
+    if sfreq < 2 * LOWEST_HZ:
+        raise InputError(f"sfreq is {sfreq:g}, too low for any carrier from {LOWEST_HZ} Hz up. Give the rate in hertz.")
     if not isinstance(n_jobs, Integral) or (n_jobs < 1 and n_jobs != -1):
         raise InputError(f"n_jobs is {n_jobs}. Give a number of threads, or -1 for one on each core.")
     n_threads = (os.cpu_count() or 1) if n_jobs == -1 else n_jobs

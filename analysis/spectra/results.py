@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,7 +40,7 @@ class HoloSpectrum:
 
     def channel(self, index: int) -> HoloSpectrum:
         """The spectrum of one of many channels."""
-        _need_channels(self.power, 2)
+        _check_channel(index, self.power, 2)
         return replace(self, power=self.power[index], unmodulated=self.unmodulated[index])
 
     def smoothed(self) -> HoloSpectrum:
@@ -99,7 +100,7 @@ class HoloSeries:
 
     def channel(self, index: int) -> HoloSeries:
         """The spectra of one of many channels."""
-        _need_channels(self.power, 3)
+        _check_channel(index, self.power, 3)
         return replace(self, power=self.power[index], unmodulated=self.unmodulated[index])
 
     def at(self, time: float) -> HoloSpectrum:
@@ -160,9 +161,11 @@ def _geometric_mean(freqs: Array, weights: Array) -> float:
     return float(np.exp(np.average(np.log(freqs), weights=weights)))
 
 
-def _need_channels(power: Array, ndim: int) -> None:
+def _check_channel(index: int, power: Array, ndim: int) -> None:
     if power.ndim == ndim:
         raise InputError("This spectrum is of a single signal, so it has no channels to choose from. Use it as it is.")
+    if not (isinstance(index, Integral) and -len(power) <= index < len(power)):
+        raise InputError(f"There is no channel {index!r}. Give its row in the signal, from 0 to {len(power) - 1}.")
 
 
 def _frame_edges(times: Array) -> Array:
@@ -170,6 +173,8 @@ def _frame_edges(times: Array) -> Array:
 
 
 def _within(freqs: Array, band: Band) -> slice:
+    if np.shape(band) != (2,):
+        raise InputError(f"The band is {band!r}. Give (low, high) in hertz.")
     inside = np.flatnonzero((freqs >= band[0]) & (freqs <= band[1]))
     if not inside.size:
         raise InputError(

@@ -54,7 +54,8 @@ def muscle(n_samples: int, sfreq: float, *, rng: Generator) -> Array:
     """One motor unit that fires at 10 to 20 Hz over the hiss of many, all following a tension that comes and goes."""
     rate = 15 + 5 * np.tanh(_drift(n_samples, sfreq, 0.1, rng))
     phase = 2 * np.pi * np.cumsum(rate) / sfreq
-    unit = sum(np.sqrt(order) * np.cos(order * phase) * (order * rate < sfreq / 2) for order in (1, 2, 3, 4))
+    orders = np.arange(1, 5)[:, None]
+    unit = (np.sqrt(orders) * np.cos(orders * phase) * (orders * rate < sfreq / 2)).sum(axis=0)
     freqs = np.fft.rfftfreq(n_samples, 1 / sfreq)
     hiss = _shaped_noise(n_samples, freqs**2 / (freqs**2 + 20**2), rng)
     tension = np.exp(0.6 * _drift(n_samples, sfreq, 0.2, rng))

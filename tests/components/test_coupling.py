@@ -155,6 +155,8 @@ def test_a_masked_plot_shows_only_significant_cells():
         (np.full(30 * SFREQ, 0.1), {}, "add noise"),
         (np.sin(2 * np.pi * 10 * np.arange(30 * SFREQ) / SFREQ), {}, "add noise"),
         (np.eye(1, 30 * SFREQ, 500), {}, "add noise"),
+        (noise(30 * SFREQ) + np.linspace(0, 100, 30 * SFREQ), {}, "High-pass"),
+        (noise(30 * SFREQ) * 1j, {}, "real numbers"),
         (noise(30 * SFREQ), {"fmax": 64}, "below half the rate"),
         (noise(30 * SFREQ), {"method": "kendall"}, "spearman"),
         (noise(30 * SFREQ), {"trim": 20}, "0 to 0.5"),
