@@ -1,6 +1,6 @@
 """A study: many participants' analyses, their grand averages, and each condition against the control."""
 
-from analysis.group.archive import load_group
+from analysis.group.export import load_group
 from analysis.group.page import write_group_report
 from analysis.group.results import GroupResults
 from analysis.group.statistics import cluster_test

@@ -57,8 +57,8 @@ def maps_of(results: Results, condition: str) -> dict[str, Map]:
     by_hz = {"hz": spectrum.freqs}
     maps = {
         "waveform": Map({"time_s": results.times}, results.waveform(condition).copy()),
-        "amplitude": Map(by_hz, spectrum.amplitude),
-        "amplitude_single_trial": Map(by_hz, spectrum.amplitude_single_trial),
+        "amplitude": Map(by_hz, spectrum.amplitude_uv),
+        "amplitude_single_trial": Map(by_hz, spectrum.amplitude_single_trial_uv),
         "hilbert_huang": _over_time(measures.hilbert_huang, band, start=results.times[0]),
         "holo": _holo(measures.holo, band),
         "pac": Map({"amp_hz": pac.amp_freqs, "phase_hz": pac.phase_freqs}, pac.values),

@@ -1,22 +1,14 @@
-"""A study's `report.html`: one page that holds its own figures, and needs no network."""
+"""A study's `report.html`."""
 
-import base64
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-
-import jinja2
-from matplotlib.figure import Figure
 
 from analysis.group import export, wording
 from analysis.group.figures import condition_figure, tag_figure
 from analysis.group.methods import methods_paragraph
 from analysis.group.results import GroupResults
 from analysis.group.summary import significant_clusters, summarize_tags
-from analysis.pipeline.folder import check_free, publishing
-from analysis.report.page import PAGE, _checked
-from analysis.report.sheet import render
-from analysis.report.wording import fixed, flicker, number, p_value
+from analysis.report.publish import Figures, check_publishable, load_template, publish
 from analysis.text import safe_filename
 from analysis.types import Progress, silent
 
@@ -28,44 +20,20 @@ def write_group_report(
 
     Call it after `GroupResults.save`, which clears away an earlier study's report.
     """
-    folder, figure_format, images = Path(folder), _checked(figure_format), {}
-    figures: list[tuple[str, Callable[[], Figure | None]]] = [("tags", partial(tag_figure, group))]
+    figures: Figures = {0: ("tags", partial(tag_figure, group))}
     for place, name in enumerate(group.conditions, start=1):
-        figures.append((f"{place:02}-{safe_filename(name)}", partial(condition_figure, group, name)))
-    with publishing(folder) as scratch:
-        (scratch / "figures").mkdir()
-        for place, (stem, draw) in enumerate(figures):
-            progress("Drawing figures", place, len(figures))
-            if (figure := draw()) is not None:
-                png = render(figure, "png")
-                images[place] = f"data:image/png;base64,{base64.b64encode(png).decode()}"
-                file = png if figure_format == "png" else render(figure, figure_format)
-                (scratch / "figures" / f"{stem}.{figure_format}").write_bytes(file)
-        (scratch / PAGE).write_text(_html(group, images), encoding="utf-8")
-    return folder / PAGE
+        figures[place] = (f"{place:02}-{safe_filename(name)}", partial(condition_figure, group, name))
+    filters = {"tags": summarize_tags, "clusters": significant_clusters, "extent": wording.extent, "peak": wording.peak}
+    template = load_template("analysis.group", "group.html.jinja", filters)
+    context = {
+        "group": group,
+        "settings": group.settings,
+        "titles": wording.TITLES,
+        "methods": methods_paragraph(group),
+    }
+    return publish(Path(folder), template, context, figures, figure_format=figure_format, progress=progress)
 
 
 def check_destination(folder: Path, *, figure_format: str) -> None:
     """Refuse, before any work is done, what would stop a study and its report from being written."""
-    _checked(figure_format)
-    check_free(folder, (*export.FILES, PAGE))
-
-
-def _html(group: GroupResults, images: dict[int, str]) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([jinja2.PackageLoader("analysis.group"), jinja2.PackageLoader("analysis.report")]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"n": number, "p": p_value, "g": "{:g}".format, "fixed": fixed, "flicker": flicker}
-    environment.filters |= {"tags": summarize_tags, "clusters": significant_clusters}
-    environment.filters |= {"extent": wording.extent, "peak": wording.peak}
-    return environment.get_template("group.html.jinja").render(
-        group=group,
-        settings=group.settings,
-        images=images,
-        titles=wording.TITLES,
-        methods=methods_paragraph(group),
-    )
+    check_publishable(folder, export.FILES, figure_format)

@@ -11,7 +11,7 @@ import numpy as np
 
 from analysis.group.maps import OF, Map
 from analysis.settings import AnalysisSettings
-from analysis.ssvep.responses import _noise_bins
+from analysis.ssvep.responses import noise_bins
 from analysis.ssvep.spectrum import MAIN_LOBE, ratio
 from analysis.ssvep.terms import list_terms
 
@@ -23,7 +23,7 @@ def with_snr(maps: Mapping[str, Map], tags: Sequence[float], settings: AnalysisS
     limits = (max(settings.band[0], (MAIN_LOBE - 0.01) * bin_hz), freqs[-1] + 1e-9)
     points_per_bin = round(bin_hz / freqs[1])
     noise_points = {
-        point: point + points_per_bin * _noise_bins(freqs[point], bin_hz, expected, limits)
+        point: point + points_per_bin * noise_bins(freqs[point], bin_hz, expected, limits)
         for point in np.flatnonzero(freqs >= limits[0])
     }
     snr = {}

@@ -10,7 +10,7 @@ from analysis.group.contrast import Cluster
 from analysis.group.maps import OF
 from analysis.group.results import FORMAT, GroupCondition, GroupResults
 from analysis.group.statistics import ALPHA
-from analysis.pipeline.summary import _plain
+from analysis.pipeline.summary import to_json
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def summarize(group: GroupResults) -> dict[str, Any]:
         }
         for each in group.participants
     }
-    return _plain(
+    return to_json(
         {
             "format": FORMAT,
             "simulated": group.simulated,

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.group.participant import Modulation
 from analysis.group.results import GroupResults
 from analysis.group.summary import TagSummary, summarize_tags
-from analysis.pipeline.tidy import Rows, _short
+from analysis.pipeline.tidy import Rows, shortened
 from analysis.ssvep import Response
 from analysis.tables import write_table
 
@@ -94,4 +94,4 @@ def write_tables(group: GroupResults, folder: Path) -> None:
     for name, table in TABLES.items():
         rows = table(group)
         header = ("simulated", *map(str, next(rows)))
-        write_table(folder / name, header, ((group.simulated, *_short(row)) for row in rows))
+        write_table(folder / name, header, ((group.simulated, *shortened(row)) for row in rows))

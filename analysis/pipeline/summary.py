@@ -17,7 +17,7 @@ from analysis.spectra import HoloSpectrum
 
 def summarize(results: Results) -> dict[str, Any]:
     """The summary, of plain values only. What could not be measured is None."""
-    return _plain(
+    return to_json(
         {
             "format": FORMAT,
             "participant": results.participant,
@@ -85,13 +85,13 @@ def _preferred_phase(histogram: PhaseHistogram | None) -> dict[str, float] | Non
     return {"phase_hz": histogram.phase_hz, "amp_hz": histogram.amp_hz, "deg": np.degrees(histogram.preferred_phase)}
 
 
-def _plain(value: Any) -> Any:
+def to_json(value: Any) -> Any:
     if is_dataclass(value) and not isinstance(value, type):
-        return _plain(asdict(value))
+        return to_json(asdict(value))
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return to_json(value.tolist())
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: to_json(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [to_json(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -80,7 +80,7 @@ def write_tables(results: Results, folder: Path) -> None:
         header, *rows = table(results)
         lead = (results.participant, results.simulated)
         write_table(
-            folder / name, ("participant", "simulated", *map(str, header)), (lead + _short(row) for row in rows)
+            folder / name, ("participant", "simulated", *map(str, header)), (lead + shortened(row) for row in rows)
         )
 
 
@@ -88,5 +88,5 @@ def _names(record: type) -> tuple[str, ...]:
     return tuple(field.name for field in fields(record))
 
 
-def _short(row: tuple[object, ...]) -> tuple[object, ...]:
+def shortened(row: tuple[object, ...]) -> tuple[object, ...]:
     return tuple(float(f"{cell:.8g}") if isinstance(cell, float) else cell for cell in row)

@@ -153,7 +153,7 @@ def _draw_average(ax: Axes, results: Results, name: str) -> None:
 def _draw_spectrum(ax: Axes, results: Results, measures: Measures) -> None:
     measures.spectrum.plot(ax)
     marks = (("tag", "v", COLORS[1]), ("harmonic", "o", "white"), ("intermodulation", "D", "white"))
-    top = 1.3 * _largest(each.spectrum.amplitude for each in results.measured.values())
+    top = 1.3 * _largest(each.spectrum.amplitude_uv for each in results.measured.values())
     at_tags = [
         r.amplitude_single_trial_uv for each in results.measured.values() for r in each.responses if r.kind == "tag"
     ]

@@ -76,14 +76,14 @@ def measure_responses(
     responses = []
     for term in terms:
         if low <= term.hz <= high:
-            bins = _noise_bins(term.hz, bin_hz, expected, (low, high))
+            bins = noise_bins(term.hz, bin_hz, expected, (low, high))
             responses.append(_measure(term, fourier(trials, sfreq, term.hz + bin_hz * np.r_[0, bins]), bins))
         elif term.kind in ("tag", "other"):
             responses.append(Response(term.hz, term.kind, term.label))
     return tuple(responses)
 
 
-def _noise_bins(hz: float, bin_hz: float, expected: Array, limits: tuple[float, float]) -> NDArray[np.int_]:
+def noise_bins(hz: float, bin_hz: float, expected: Array, limits: tuple[float, float]) -> NDArray[np.int_]:
     """Those of the usual bins that hold neither another response nor the filter's slope; if too few, the nearest."""
     bins = np.outer(np.arange(MAIN_LOBE, _FARTHEST_NOISE_BIN + 1), [-1, 1]).ravel()
     freqs = hz + bins * bin_hz

@@ -33,23 +33,23 @@ class Spectrum:
     """
 
     freqs: Array
-    amplitude: Array
+    amplitude_uv: Array
     snr: Array
-    amplitude_single_trial: Array
+    amplitude_single_trial_uv: Array
     snr_single_trial: Array
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw both amplitude spectra."""
         ax = axes_or_new(ax)
-        ax.plot(self.freqs, self.amplitude_single_trial, color="0.65", label="single trials")
-        ax.plot(self.freqs, self.amplitude, color=COLORS[0], label="average")
+        ax.plot(self.freqs, self.amplitude_single_trial_uv, color="0.65", label="single trials")
+        ax.plot(self.freqs, self.amplitude_uv, color=COLORS[0], label="average")
         ax.set(xlabel="Frequency (Hz)", ylabel="Amplitude (µV)", xlim=(0, self.freqs[-1]), ylim=(0, None))
         ax.legend(loc="upper right", handlelength=1.2)
         return ax
 
 
 def amplitude_spectrum(trials: Array, sfreq: float, *, fmax: float = 50.0, bin_hz: float | None = None) -> Spectrum:
-    """The spectra of `trials[trial, time]`, in their own unit, from 0 to `fmax` Hz at four points a bin.
+    """The spectra of `trials[trial, time]` in µV, from 0 to `fmax` Hz at four points a bin.
 
     A bin is one over the trials' length. Give `bin_hz` to have the same frequencies whatever the sampling rate.
     """

@@ -38,7 +38,7 @@ def test_snr_is_that_of_a_plain_periodogram():
     (at,) = np.flatnonzero(spectrum.freqs == 20)
     assert [response.snr, response.snr_single_trial] == pytest.approx(expected)
     assert [spectrum.snr[at], spectrum.snr_single_trial[at]] == pytest.approx(expected)
-    assert spectrum.amplitude[at] == pytest.approx(response.amplitude_uv)
+    assert spectrum.amplitude_uv[at] == pytest.approx(response.amplitude_uv)
 
 
 def test_p_is_the_t2circ_test():

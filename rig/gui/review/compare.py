@@ -58,7 +58,9 @@ class CompareView(QWidget):
         for name, color in zip(results.conditions, itertools.cycle(theme.SERIES)):
             if name in self._ticked() and name in results.measured:
                 spectrum = results.measured[name].spectrum
-                amplitude = spectrum.amplitude_single_trial if self.single_trial.isChecked() else spectrum.amplitude
+                amplitude = (
+                    spectrum.amplitude_single_trial_uv if self.single_trial.isChecked() else spectrum.amplitude_uv
+                )
                 self.averages.curve(color).setData(results.times, results.waveform(name))
                 self.spectra.curve(color).setData(spectrum.freqs, amplitude)
 

@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QPlainTextEdit, QProgressBar, QTabWidget, QWidget
 from analysis.channels import find_channel
 from analysis.errors import InputError
 from analysis.pipeline import Results, analyze
-from analysis.report.page import PAGE
+from analysis.report.publish import PAGE
 from analysis.text import safe_filename
 from analysis.types import Progress
 from rig.gui.review.compare import CompareView

@@ -91,7 +91,7 @@ class ResultView(QWidget):
             self.snr.say("No trial of this condition has been kept yet.", "muted")
             return
         self.mean.setData(average.times, average.microvolts)
-        self._amplitude.setData(average.spectrum.freqs, average.spectrum.amplitude)
+        self._amplitude.setData(average.spectrum.freqs, average.spectrum.amplitude_uv)
         self._tags.setData([tag.hz for tag in average.tags], [tag.amplitude_uv for tag in average.tags])
         vmax = holo_scale(average.holo, (each.average.holo for each in standings.values() if each.average))
         self.holo.show_spectrum(average.holo, highest_hz=average.spectrum.freqs[-1], vmax=vmax)
