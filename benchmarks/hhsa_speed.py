@@ -85,13 +85,18 @@ def main() -> None:
     scalp = np.stack([signal(3, seed) for seed in range(36)])
     one, two = (best(partial(hhsa, scalp, SFREQ, n_jobs=n), 5, time.perf_counter) for n in (1, 2))
     row("36 channels of 3 s, two cores", f"{two:.2f} s, one core {one:.2f} s", f"{one / two:.2f} x", "at least 1.7")
+    one, two = (best(partial(hhsa, signal(60), SFREQ, n_jobs=n), 5, time.perf_counter) for n in (1, 2))
+    row("one channel of 60 s, two cores", f"{two:.2f} s, one core {one:.2f} s", f"{one / two:.2f} x", "")
 
     for seconds in (3, 30):
         short, long = (partial(hhsa, signal(s), SFREQ) for s in (seconds, 10 * seconds))
         quick, slow = in_turns(short, 3, long)
         row(f"time, {10 * seconds} s over {seconds} s", "", f"{slow / quick:.1f} x", "at most 12")
         ratio = peak_bytes(long) / peak_bytes(short)
-        row(f"memory, {10 * seconds} s over {seconds} s", "", f"{ratio:.1f} x", "at most 12")
+        alone = peak_bytes(partial(long, n_jobs=1)) / peak_bytes(partial(short, n_jobs=1))
+        row(
+            f"memory, {10 * seconds} s over {seconds} s", f"on one thread {alone:.1f} x", f"{ratio:.1f} x", "at most 12"
+        )
     row("ten minutes, the whole process", "", f"{ten_minutes / 1e9:.2f} GB", "at most 1")
 
 
