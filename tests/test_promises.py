@@ -1,0 +1,68 @@
+"""What a release offered keeps working, and what it stored keeps opening."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from analysis.pipeline import analyze, load_results
+from rig.session import load_session
+from tests.surface import surface
+
+HERE = Path(__file__).parent
+KEPT = HERE / "fixtures" / "format-1"
+
+
+def test_the_public_surface_is_the_promised_one():
+    promised, offered = set((HERE / "public_surface.txt").read_text(encoding="utf-8").splitlines()), set(surface())
+    assert promised - offered == set(), "this breaks programs that were written against a release"
+    assert offered - promised == set(), "if it is to be kept for good, add it to public_surface.txt"
+
+
+@pytest.mark.parametrize(
+    ("code", "unwanted"),
+    [
+        (
+            "import analysis; [getattr(analysis, name) for name in analysis.__all__]",
+            "rig PyQt5 pyqtgraph pylsl nidaqmx serial",
+        ),
+        ("import rig.cli", "numpy scipy numba mne matplotlib PyQt5 pylsl nidaqmx"),
+    ],
+)
+def test_imports_stay_light(code, unwanted):
+    script = f"{code}; import sys; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert set(loaded) & set(unwanted.split()) == set()
+
+
+def test_the_first_format_of_session_and_results_opens_whole_and_agrees():
+    dataset, stored = load_session(KEPT), load_results(KEPT / "results")
+    summary = json.loads((KEPT / "results" / "summary.json").read_text(encoding="utf-8"))
+    assert (dataset.participant, dataset.simulated, len(dataset.recordings)) == ("fixture", True, 2)
+    assert [attempt.status for attempt in dataset.logs[0].attempts] == ["ok", "bad", "aborted", "ok", "ok", "ok"]
+    assert stored.logs[0].notes == dataset.logs[0].notes != ()
+    again = analyze(dataset, stored.settings)
+    tag = summary["conditions"]["3PAC"]["tags"][0]
+    for results in (stored, again):
+        assert results.measured["3PAC"].responses[0].amplitude_uv == pytest.approx(tag["amplitude_uv"], rel=1e-3)
+    assert stored.measured["3PAC"].holo.peak() == pytest.approx(
+        tuple(summary["conditions"]["3PAC"]["hhs_peak"].values())
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("session.json", '"format": 1', '"format": 2'),
+        *((f"{n}.toml", "format = 1", "format = 2") for n in ("protocol", "profile")),
+    ],
+)
+def test_a_newer_format_is_refused_by_name(rig, tmp_path, name, old, new):
+    path = shutil.copytree(KEPT, tmp_path / "session") / name
+    path.write_text(path.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
+    status, _, err = rig("analyze", path.parent)
+    assert status == 2
+    assert f"{name} is in format 2" in err
