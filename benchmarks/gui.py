@@ -29,7 +29,7 @@ from rig.session import events
 from rig.session.analyze import open_inputs
 from rig.session.live import Standing
 
-REAL_SECONDS = 40
+REAL_SECONDS = 120
 SPEED = 10
 N_FRAMES = 100
 

@@ -51,9 +51,9 @@ def main() -> None:
             saboteur.begin_trial(number, 0)
             causes = Counter(problem(index).partition(":")[0] or "MISSED" for index in range(len(buffers)))
             print(f"{name:12} {dict(causes)}")
-    median, slowest = 1e3 * np.median(seconds), 1e3 * np.max(seconds)
+    median, most, slowest = 1e3 * np.percentile(seconds, [50, 99, 100])
     print(
-        f"both eyes: median {median:.0f} ms, slowest {slowest:.0f} ms"
+        f"both eyes: median {median:.0f} ms, 99% within {most:.0f} ms, slowest {slowest:.0f} ms"
         f"; {np.median(seconds) / np.median(peer):.0f} FFTs' worth"
     )
 

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 import uuid
+from concurrent.futures import ProcessPoolExecutor
 from multiprocessing.synchronize import Event
 from pathlib import Path
 
@@ -77,10 +78,11 @@ def main(seconds: float) -> None:
     done = spawn.Event()
     sender = spawn.Process(target=send, args=(source, done), daemon=True)
     sender.start()
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1, spawn) as beside:
         try:
-            bare = bare_loop(source, seconds / 5)
+            peer = beside.submit(bare_loop, source, seconds)  # at the same time, as the machine's speed drifts
             ours, memory = record(source, seconds, Path(scratch, "load.xdf"))
+            bare = peer.result()
         finally:
             done.set()
             sender.join()

@@ -19,8 +19,6 @@ from analysis.spectra.results import HilbertSpectrum, HoloSeries, HoloSpectrum
 from analysis.types import Array, Progress, silent
 
 MAX_BYTES = 2e9
-LONG = 10_000
-"""A single signal of this many samples is worth threads for its envelopes."""
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,7 +37,7 @@ def hhsa(
 
     All of `x` is decomposed, then each mode's envelope; the result is the mean over `window`, in
     seconds from the first sample. `recipe` is that of `masking_emd`. `n_jobs` threads (-1: one for
-    each core) share the channels, or one long signal's envelopes; their number does not change the result.
+    each core) share the channels, or a single signal's envelopes; their number does not change the result.
     """
     signals = as_signals(x, sfreq)
     edges = window_edges(window, signals.shape[-1], sfreq)
@@ -104,7 +102,7 @@ def _spectra(
         raise InputError(f"n_jobs is {n_jobs}. Give a number of threads, or -1 for one on each core.")
     n_threads = (os.cpu_count() or 1) if n_jobs == -1 else n_jobs
     channels = np.atleast_2d(signals)
-    n_envelope_threads = n_threads if len(channels) == 1 and signals.size >= LONG else 1
+    n_envelope_threads = n_threads if len(channels) == 1 else 1
     second_layer = partial(modulations, recipe=recipe) if n_am_bins else whole_power
     out = np.zeros((len(channels), len(edges) - 1, (1 + n_am_bins) * N_CARRIER_BINS))
 

@@ -25,6 +25,7 @@ def run_window(*, dry_run: bool) -> int:
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
     app = QApplication(["flicker-rig"])
     apply_theme(app)
+    gc.disable()  # the window starts a thread before `guarded` can take the collector over
     window = Window(
         QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "flicker-rig", "window"), dry_run=dry_run
     )

@@ -12,7 +12,6 @@ from analysis.spectra import (
     two_layer_bandpass,
     two_layer_wavelet,
 )
-from analysis.spectra.holo import LONG
 from analysis.style import new_figure
 from analysis.synthetic import abreu_wave, add_noise, am_wave, pac_signal, sample_times
 
@@ -50,8 +49,8 @@ def test_results_repeat_exactly_on_any_number_of_threads():
         np.testing.assert_array_equal(together.channel(3).unmodulated, alone[3].unmodulated)
 
 
-def test_a_long_signal_repeats_exactly_when_threads_share_its_envelopes():
-    x = np.random.default_rng(0).normal(size=LONG)
+def test_a_signal_repeats_exactly_when_threads_share_its_envelopes():
+    x = np.random.default_rng(0).normal(size=3000)
     alone, *shared = (hhsa(x, 1000, n_jobs=n_jobs) for n_jobs in (1, 2, 5))
     for holo in shared:
         np.testing.assert_array_equal(holo.power, alone.power)
