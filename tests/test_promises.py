@@ -4,16 +4,21 @@ import json
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from analysis.group import load_group
 from analysis.pipeline import analyze, load_results
+from rig.config import load_profile
 from rig.session import load_session
 from tests.surface import surface
 
 HERE = Path(__file__).parent
 KEPT = HERE / "fixtures" / "format-1"
+"""Simulated, and written by version 1.0.0. Never write these again: add a folder for each new format."""
+SESSION = KEPT / "session"
 
 
 def test_the_public_surface_is_the_promised_one():
@@ -39,8 +44,8 @@ def test_imports_stay_light(code, unwanted):
 
 
 def test_the_first_format_of_session_and_results_opens_whole_and_agrees():
-    dataset, stored = load_session(KEPT), load_results(KEPT / "results")
-    summary = json.loads((KEPT / "results" / "summary.json").read_text(encoding="utf-8"))
+    dataset, stored = load_session(SESSION), load_results(SESSION / "results")
+    summary = json.loads((SESSION / "results" / "summary.json").read_text(encoding="utf-8"))
     assert (dataset.participant, dataset.simulated, len(dataset.recordings)) == ("fixture", True, 2)
     assert [attempt.status for attempt in dataset.logs[0].attempts] == ["ok", "bad", "aborted", "ok", "ok", "ok"]
     assert stored.logs[0].notes == dataset.logs[0].notes != ()
@@ -53,6 +58,19 @@ def test_the_first_format_of_session_and_results_opens_whole_and_agrees():
     )
 
 
+def test_the_first_format_of_study_opens_whole(tmp_path):
+    load_group(KEPT / "study").save(tmp_path)
+    was, now = (json.loads((path / "summary.json").read_text(encoding="utf-8")) for path in (KEPT / "study", tmp_path))
+    assert list(now["participants"]) == ["fixture", "second", "third"]
+    assert now["conditions"]["3PAC"]["tags"][0] == pytest.approx(was["conditions"]["3PAC"]["tags"][0])
+
+
+def test_the_first_format_of_profile_opens_with_its_calibration():
+    (path,) = (KEPT / "profile" / "calibrations").iterdir()
+    calibration = load_profile(KEPT / "profile" / "simulated-dry-run.toml").calibration
+    assert list(calibration.left.luminance) == tomllib.loads(path.read_text(encoding="utf-8"))["left"]["luminance"]
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new"),
     [
@@ -61,7 +79,7 @@ def test_the_first_format_of_session_and_results_opens_whole_and_agrees():
     ],
 )
 def test_a_newer_format_is_refused_by_name(rig, tmp_path, name, old, new):
-    path = shutil.copytree(KEPT, tmp_path / "session") / name
+    path = shutil.copytree(SESSION, tmp_path / "session") / name
     path.write_text(path.read_text(encoding="utf-8").replace(old, new, 1), encoding="utf-8")
     status, _, err = rig("analyze", path.parent)
     assert status == 2
