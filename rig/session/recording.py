@@ -14,6 +14,8 @@ from rig.light.align import block_means
 from rig.session.xdf_writer import XdfWriter
 
 OFFSET_EVERY = 5.0
+WRITE_EVERY = 0.1
+"""Several polls' EEG costs less CPU written together than apart. It is also about what a kill can lose."""
 SYNC_EVERY = 0.5
 
 
@@ -30,7 +32,8 @@ class RecordingFile:
         self._eeg = self._writer.add_stream(eeg_xml)
         self._markers = self._writer.add_stream(marker_xml)
         self._photodiodes = self._writer.add_stream(_photodiode_xml(self._daq_sfreq / self._block, simulated))
-        self._last_offset = self._last_sync = -math.inf
+        self._waiting: list[Block] = []
+        self._last_offset = self._last_write = self._last_sync = -math.inf
 
     def add_marker(self, text: str, stamp: float) -> None:
         self._writer.add_text(self._markers, text, stamp)
@@ -42,22 +45,32 @@ class RecordingFile:
         self._writer.add_burst(self._photodiodes, samples, centre, self._daq_sfreq / self._block)
 
     def save(self, eeg: Block | None, *, now: float, clock_offset: float, sync: bool = False) -> None:
-        """Write new EEG, and whatever else has been added since the last call."""
+        """Take new EEG. Write it, and whatever else has been added, when that is due or with `sync`."""
+        if eeg:
+            self._waiting.append(eeg)
+        if not sync and now < self._last_write + WRITE_EVERY:
+            return
+        self._last_write = now
         if now >= self._last_offset + OFFSET_EVERY:
             self._last_offset = now
             for stream, offset in ((self._eeg, clock_offset), (self._markers, 0.0), (self._photodiodes, 0.0)):
                 self._writer.add_clock_offset(stream, now, offset)
-        if eeg:
-            self._writer.add_samples(self._eeg, *eeg)
+        self._add_waiting()
         self._writer.flush()
         if sync or time.monotonic() >= self._last_sync + SYNC_EVERY:
             self._writer.sync()
             self._last_sync = time.monotonic()
 
     def finish(self) -> None:
+        self._add_waiting()
         self._writer.add_footers()
         self._writer.flush()
         self._writer.sync()
+
+    def _add_waiting(self) -> None:
+        for block in self._waiting:
+            self._writer.add_samples(self._eeg, *block)
+        self._waiting.clear()
 
 
 def _photodiode_xml(sfreq: float, simulated: bool) -> str:
