@@ -3,6 +3,7 @@
 import io
 import os
 import struct
+import sys
 from collections import deque
 from datetime import datetime
 from typing import Any
@@ -77,6 +78,8 @@ class XdfWriter:
     def sync(self) -> None:
         """Wait until what was flushed is on the disk itself."""
         os.fsync(self._file.fileno())
+        if sys.platform == "linux":  # else the cache grows with the file, and fresh pages are slow to come by
+            os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     def _add_samples(self, stream: int, body: bytes | memoryview, count: int, first: float, last: float) -> None:
         earliest, _, total = self._spans[stream]
