@@ -11,7 +11,8 @@ import numpy as np
 import pactools
 from threadpoolctl import threadpool_limits
 
-from analysis.pac import PacSettings, from_settings
+from analysis.pac import PacSettings
+from analysis.pac.coupling import from_settings
 from analysis.pac.settings import Method
 from analysis.reproduce.yin_measures import MAP, METHODS
 from analysis.synthetic.yin import von_mises_pac

@@ -1,4 +1,4 @@
-from .coupling import comodulogram, from_settings
+from .coupling import comodulogram
 from .histogram import PhaseHistogram, phase_histogram
 from .maps import Cell, Comodulogram, CouplingOverTime
 from .settings import PacSettings
@@ -12,7 +12,6 @@ __all__ = [
     "PacSettings",
     "PhaseHistogram",
     "comodulogram",
-    "from_settings",
     "judge_coupling",
     "phase_histogram",
 ]

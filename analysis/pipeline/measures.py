@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from analysis.dataset import Condition
-from analysis.pac import Cell, Comodulogram, from_settings, judge_coupling, phase_histogram
+from analysis.pac import Cell, Comodulogram, judge_coupling, phase_histogram
+from analysis.pac.coupling import from_settings
 from analysis.pipeline.epochs import Epochs
 from analysis.pipeline.montage import Channel
 from analysis.pipeline.results import Measures, Scalp, Slice

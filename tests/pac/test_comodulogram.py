@@ -7,7 +7,8 @@ from scipy.io import loadmat
 
 import analysis
 from analysis.errors import InputError
-from analysis.pac import Comodulogram, PacSettings, comodulogram, from_settings, phase_histogram
+from analysis.pac import Comodulogram, PacSettings, comodulogram, phase_histogram
+from analysis.pac.coupling import from_settings
 from analysis.style import new_figure
 from analysis.synthetic.yin import von_mises_pac
 from tests.pac import transcription
