@@ -70,7 +70,8 @@ def against_peers() -> None:
         ours = partial(from_settings, x, SFREQ, MAP.model_copy(update={"method": method}))
         rows[f"{method}, 15 x 36, 10 s: NumPy transcription"] = (ours, partial(transcribed_map, method=method), x)
     for name, (ours, theirs, x) in rows.items():
-        fast, slow = cpu_seconds(ours, 15), cpu_seconds(partial(theirs, x), 2)
+        turns = [(cpu_seconds(ours, 15), cpu_seconds(partial(theirs, x), 1)) for _ in range(3)]
+        fast, slow = np.min(turns, axis=0)
         print(f"{name:44}{fast * 1e3:10.1f}{slow * 1e3:10.0f}{slow / fast:8.0f}", flush=True)
 
 
@@ -83,7 +84,7 @@ def growth() -> None:
         cells = []
         for duration in durations:
             work = partial(from_settings, von_mises_pac(duration, SFREQ, snr_db=5), SFREQ, settings)
-            cells.append(f"{cpu_seconds(work, 1) * 60 / duration:.2f} / {peak_megabytes(work) * 60 / duration:.0f}")
+            cells.append(f"{cpu_seconds(work, 3) * 60 / duration:.2f} / {peak_megabytes(work) * 60 / duration:.0f}")
         print(f"{f'{method}, {n_surrogates} surrogates':22}" + "".join(f"{cell:>16}" for cell in cells), flush=True)
 
 

@@ -8,6 +8,9 @@ from analysis.pac.bands import Analytic
 from analysis.pac.surrogates import Shuffles
 from analysis.types import Array
 
+TOGETHER = 8
+"""Shuffles that share one pass over the envelopes. The sums of many more would not stay in the cache."""
+
 
 def phase_bins(slow: Analytic, n_bins: int) -> NDArray[np.uint16]:
     """The bin of each sample's phase, counted from -π, the slow wave's trough."""
@@ -24,7 +27,11 @@ def modulation_index(slow: Analytic, envelopes: Array, shuffles: Shuffles, n_bin
     counts = np.array([np.bincount(row, minlength=n_bins) for row in bins])
     running = np.zeros((envelopes.shape[1] + 1, len(envelopes)))
     np.cumsum(envelopes.T, axis=0, out=running[1:])
-    index = _shuffled_index(bins, _run_ends(bins), np.maximum(counts, 1), running, shuffles.edges, shuffles.offsets)
+    run_ends, index = _run_ends(bins), np.empty((len(shuffles), len(envelopes), len(slow)))
+    for first in range(0, len(shuffles), TOGETHER):
+        some = slice(first, first + TOGETHER)
+        sums = _sums_by_bin(bins, run_ends, running, shuffles.edges[some], shuffles.offsets[some], n_bins)
+        index[some] = _divergence(sums, np.maximum(counts, 1))
     index[:, :, (counts == 0).any(axis=1)] = np.nan
     return index
 
@@ -43,43 +50,51 @@ def _run_ends(bins: NDArray[np.uint16]) -> NDArray[np.int64]:
     return ends
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
-def _shuffled_index(
+@numba.njit(cache=True, nogil=True)
+def _sums_by_bin(
     bins: NDArray[np.uint16],
     run_ends: NDArray[np.int64],
-    counts: NDArray[np.int64],
     running: Array,
     edges: NDArray[np.int64],
     offsets: NDArray[np.int64],
+    n_bins: int,
 ) -> Array:
-    """The index for every shuffle, without moving a sample.
+    """The amplitude in each phase bin, as [shuffle, phase, bin, amp], without moving a sample.
 
     A slow phase stays in one bin for a run of samples, and the amplitude in any run is a difference of two rows of its
-    cumulative sum, `running[time, amp]`. So the work grows with the runs, and is shared by all fast bands.
+    cumulative sum, `running[time, amp]`. So the work grows with the runs, and is shared by all fast bands. Blocks are
+    visited in the order of their sources, so that `running` is read once, from start to end.
     """
-    n_phases, n_bins = counts.shape
     n_amps = running.shape[1]
-    index = np.empty((len(edges), n_amps, n_phases))
-    sums = np.empty((n_phases, n_bins, n_amps))
+    sums, by_source = np.zeros((len(edges), len(bins), n_bins, n_amps)), np.empty_like(offsets)
     for shuffle in range(len(edges)):
-        sums.fill(0.0)
-        for block in range(offsets.shape[1]):
+        by_source[shuffle] = np.argsort(edges[shuffle, :-1] + offsets[shuffle])
+    for source in range(offsets.shape[1]):
+        for shuffle in range(len(edges)):
+            block = by_source[shuffle, source]
             offset, stop = offsets[shuffle, block], edges[shuffle, block + 1]
-            for phase in range(n_phases):
+            for phase in range(len(bins)):
                 t = edges[shuffle, block]
                 while t < stop:
                     end, which = min(run_ends[phase, t], stop), bins[phase, t]
                     for amp in range(n_amps):
-                        sums[phase, which, amp] += running[end + offset, amp] - running[t + offset, amp]
+                        sums[shuffle, phase, which, amp] += running[end + offset, amp] - running[t + offset, amp]
                     t = end
-        for phase in range(n_phases):
-            for amp in range(n_amps):
-                total = weighted_logs = 0.0
-                for which in range(n_bins):
-                    mean = sums[phase, which, amp] / counts[phase, which]
-                    if mean > 0:
-                        total += mean
-                        weighted_logs += mean * np.log(mean)
-                entropy = np.log(total) - weighted_logs / total
-                index[shuffle, amp, phase] = max(1 - entropy / np.log(n_bins), 0.0)
+    return sums
+
+
+@numba.njit(cache=True, nogil=True, error_model="numpy")
+def _divergence(sums: Array, counts: NDArray[np.int64]) -> Array:
+    """The index, [shuffle, amp, phase], from `_sums_by_bin` and the samples in each [phase, bin]."""
+    n_shuffles, n_phases, n_bins, n_amps = sums.shape
+    index = np.empty((n_shuffles, n_amps, n_phases))
+    for shuffle, phase, amp in np.ndindex(n_shuffles, n_phases, n_amps):
+        total = weighted_logs = 0.0
+        for which in range(n_bins):
+            mean = sums[shuffle, phase, which, amp] / counts[phase, which]
+            if mean > 0:
+                total += mean
+                weighted_logs += mean * np.log(mean)
+        entropy = np.log(total) - weighted_logs / total
+        index[shuffle, amp, phase] = max(1 - entropy / np.log(n_bins), 0.0)
     return index
