@@ -1,11 +1,11 @@
 """Speed of the surrogate test against a plain loop, and of the dipole fit against MNE's. One thread, CPU time."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
 import mne
 import numpy as np
+from measuring import best
 from threadpoolctl import threadpool_limits
 
 from analysis.components import power_coupling
@@ -15,12 +15,6 @@ from analysis.types import Array
 
 SFREQ = 200.0
 N_SURROGATES = 5000
-
-
-def cpu_seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
 
 
 def plain_loop(power: Array) -> Array:
@@ -38,7 +32,7 @@ def mne_dipoles(maps: Array, info: mne.Info) -> mne.Dipole:
 
 
 def compare(name: str, ours: Callable[[], object], peer: Callable[[], object]) -> None:
-    fast, slow = min(cpu_seconds(ours), cpu_seconds(ours)), cpu_seconds(peer)
+    fast, slow = best(ours, 2), best(peer, 1)
     print(f"{name:56}{fast:9.2f}{slow:9.2f}{slow / fast:7.1f}", flush=True)
 
 

@@ -6,13 +6,12 @@ Run as `python benchmarks/hhsa_speed.py`. Each time is the best of several; only
 import subprocess
 import sys
 import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 
 import emd
 import numpy as np
 from emd_peer import peer_hhsa
+from measuring import best, in_turns, peak_bytes
 
 from analysis import hhsa, masking_emd
 from analysis.synthetic import add_noise, pac_flicker, sample_times
@@ -34,29 +33,6 @@ else:
 def signal(seconds: float, seed: int = 0) -> Array:
     """PAC flicker in white noise of equal power, which fills every octave with work."""
     return add_noise(pac_flicker(sample_times(seconds, SFREQ), carrier=16, modulation=3), snr_db=0, seed=seed)
-
-
-def best(work: Callable[[], object], repeats: int, clock: Callable[[], float] = time.process_time) -> float:
-    times = []
-    for _ in range(repeats):
-        start = clock()
-        work()
-        times.append(clock() - start)
-    return min(times)
-
-
-def in_turns(first: Callable[[], object], n_first: int, second: Callable[[], object]) -> tuple[float, float]:
-    """The best CPU time of each, measured in turns so that both see the same machine."""
-    rounds = [(best(first, n_first), best(second, 1)) for _ in range(3)]
-    return min(one for one, _ in rounds), min(other for _, other in rounds)
-
-
-def peak_bytes(work: Callable[[], object]) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def peer_emd(x: Array) -> Array:

@@ -1,14 +1,12 @@
 """Speed of the coupling measures against their peers, and how time and memory grow with length."""
 
 import sys
-import time
-import tracemalloc
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pactools
+from measuring import best, in_turns, peak_bytes
 from threadpoolctl import threadpool_limits
 
 from analysis.pac import PacSettings
@@ -22,24 +20,6 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.pac import transcription
 
 SFREQ = 1000.0
-
-
-def cpu_seconds(work: Callable[[], object], repeats: int) -> float:
-    """The best of `repeats`, which leaves compilation out."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def peak_megabytes(work: Callable[[], object]) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def transcribed_map(x: Array, method: Method) -> Array:
@@ -70,8 +50,7 @@ def against_peers() -> None:
         ours = partial(from_settings, x, SFREQ, MAP.model_copy(update={"method": method}))
         rows[f"{method}, 15 x 36, 10 s: NumPy transcription"] = (ours, partial(transcribed_map, method=method), x)
     for name, (ours, theirs, x) in rows.items():
-        turns = [(cpu_seconds(ours, 15), cpu_seconds(partial(theirs, x), 1)) for _ in range(3)]
-        fast, slow = np.min(turns, axis=0)
+        fast, slow = in_turns(ours, 15, partial(theirs, x))
         print(f"{name:44}{fast * 1e3:10.1f}{slow * 1e3:10.0f}{slow / fast:8.0f}", flush=True)
 
 
@@ -84,7 +63,7 @@ def growth() -> None:
         cells = []
         for duration in durations:
             work = partial(from_settings, von_mises_pac(duration, SFREQ, snr_db=5), SFREQ, settings)
-            cells.append(f"{cpu_seconds(work, 3) * 60 / duration:.2f} / {peak_megabytes(work) * 60 / duration:.0f}")
+            cells.append(f"{best(work, 3) * 60 / duration:.2f} / {peak_bytes(work) / 1e6 * 60 / duration:.0f}")
         print(f"{f'{method}, {n_surrogates} surrogates':22}" + "".join(f"{cell:>16}" for cell in cells), flush=True)
 
 

@@ -28,10 +28,11 @@ def modulation_index(slow: Analytic, envelopes: Array, shuffles: Shuffles, n_bin
     running = np.zeros((envelopes.shape[1] + 1, len(envelopes)))
     np.cumsum(envelopes.T, axis=0, out=running[1:])
     run_ends, index = _run_ends(bins), np.empty((len(shuffles), len(envelopes), len(slow)))
+    divisors = np.maximum(counts, 1)
     for first in range(0, len(shuffles), TOGETHER):
         some = slice(first, first + TOGETHER)
         sums = _sums_by_bin(bins, run_ends, running, shuffles.edges[some], shuffles.offsets[some], n_bins)
-        index[some] = _divergence(sums, np.maximum(counts, 1))
+        index[some] = _divergence(sums, divisors)
     index[:, :, (counts == 0).any(axis=1)] = np.nan
     return index
 
