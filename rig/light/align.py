@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from analysis.common.types import Array
+from rig.light.limits import ROUNDING
 
 SCALES = (0.04, 0.012, 0.004, 0.0015, 0.0006)
 """Seconds of smoothing, coarse to fine. The coarsest leaves little but the light's on and off, which cannot be
@@ -26,10 +27,15 @@ class _Fit(NamedTuple):
     misfit: float
 
 
+def coarse_step(sfreq: float) -> int:
+    """How many samples are taken as one where only the light's slow part matters."""
+    return max(1, int(sfreq / ALIGN_SFREQ))
+
+
 def block_means(x: Array, size: int) -> Array:
     """Means of successive blocks along the last axis; a last, partial block is dropped."""
     n_blocks = x.shape[-1] // size
-    return x[..., : n_blocks * size].reshape(*x.shape[:-1], n_blocks, size).mean(axis=-1)
+    return x[..., : n_blocks * size].reshape(*x.shape[:-1], n_blocks, size) @ np.ones(size) / size
 
 
 def warp(x: Array, *, origin: float, lag: float, rate_error: float) -> Array:
@@ -44,8 +50,8 @@ def align(commanded: Array, measured: Array, sfreq: float, *, onset: int) -> tup
     Light that is nearly on time is sought first: a flicker with no dark around it shows nothing at the coarse scales,
     and a search that starts there can slip by a cycle.
     """
-    size = max(1, int(sfreq / ALIGN_SFREQ))
-    both, rate = block_means(np.stack([commanded, measured]), size), sfreq / size
+    size = coarse_step(sfreq)
+    both, rate = np.stack([block_means(commanded, size), block_means(measured, size)]), sfreq / size
     fit = _search(both, rate, onset / size, SCALES[-2:])
     if fit.misfit > GOOD_FIT and (wider := _search(both, rate, onset / size, SCALES)).misfit < 0.9 * fit.misfit:
         fit = wider
@@ -55,7 +61,7 @@ def align(commanded: Array, measured: Array, sfreq: float, *, onset: int) -> tup
 def _search(both: Array, rate: float, onset: float, scales: tuple[float, ...]) -> _Fit:
     n, margin = both.shape[1], round(SCALES[0] * rate)
     since_onset = np.arange(n) - onset
-    at_rest = np.ptp(both[0, :margin]) == 0, np.ptp(np.r_[both[0, :margin], both[0, -margin:]]) == 0
+    at_rest = np.ptp(both[0, :margin]) < ROUNDING, np.ptp(np.r_[both[0, :margin], both[0, -margin:]]) < ROUNDING
     n_fft = fft.next_fast_len(n + 6 * margin, real=True)
     spectra = fft.rfft(both - np.median(both[:, :margin] if at_rest[0] else both, axis=1, keepdims=True), n_fft)
     omega = 2 * np.pi * fft.rfftfreq(n_fft, 1 / rate)

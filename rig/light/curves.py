@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import isotonic_regression
+import scipy
 
 from analysis.common.errors import InputError
 from analysis.common.types import Array
@@ -41,7 +41,7 @@ def fit_curve(eye: str, volts: Array, photodiode: Array, readings: Sequence[tupl
             "cut-off switch, the photodiode's amplifier, and that left and right are not swapped."
         )
     share = (photodiode - photodiode[0]) / swing
-    rising = isotonic_regression(share).x
+    rising = scipy.optimize.isotonic_regression(share).x
     if np.abs(share - rising).max() > 0.02:
         raise InputError(f"The {eye} light fell while its voltage rose. Shut out room light, check the LED, and retry.")
     threshold = np.flatnonzero(rising <= 5e-4)[-1]  # the last level that is dark within the noise

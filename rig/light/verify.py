@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 
 from analysis.common.errors import InputError
 from analysis.common.types import Array
-from rig.light.align import ALIGN_SFREQ, align, block_means, warp
+from rig.light.align import align, block_means, coarse_step, warp
 from rig.light.bandwidth import beyond_the_edges, blurred, fit_blur, smoothed
 
 MEASUREMENTS = ("gain", "offset", "lag", "distortion", "residual", "rate_error")
@@ -120,6 +120,7 @@ def verify_light(commanded: Array, measured: Array, sfreq: float, *, edge: float
     counts = np.bincount(level, minlength=N_LEVELS)
     bend = np.bincount(level, error, N_LEVELS) / np.maximum(counts, 1)
     static = bend[level]
+    erratic = error - static
     check = LightCheck(
         gain=gain,
         offset=offset,
@@ -131,9 +132,9 @@ def verify_light(commanded: Array, measured: Array, sfreq: float, *, edge: float
     problem = (
         _wrong_rate(check)
         or _unlike(check, expected[on:off], scale)
-        or _glitch(error - static, sfreq, scale, onset=on)
+        or _glitch(erratic, sfreq, scale, onset=on)
         or _clipping(bend, counts, peak, scale)
-        or _mains(error - static, expected, sfreq)
+        or _mains(erratic, expected, sfreq)
         or _out_of_limits(check, peak, scale)
         or _wrong_depth(expected[on:off], unexplained[on:off], guard=round((edge + MAX_LAG) * sfreq) + 2)
         or _afterglow(error[(off + error.size) // 2 :], scale)
@@ -154,19 +155,18 @@ def _verify_dark(measured: Array, sfreq: float) -> LightCheck:
 
 
 def _gain_and_offset(expected: Array, measured: Array, sfreq: float) -> tuple[float, float]:
-    (x, y), _ = smoothed(np.stack([expected, measured]), sfreq)
-    x, y = x[4:-4], y[4:-4]
+    x, y = smoothed(expected, sfreq)[4:-4], smoothed(measured, sfreq)[4:-4]
     return _line(x, y) if x.min() < x.max() / 4 else (float(y.mean() / x.mean()), nan)
 
 
 def _line(x: Array, y: Array) -> tuple[float, float]:
     centred = x - x.mean()
-    slope = float(np.sum(centred * y) / np.sum(centred**2))
+    slope = float(centred @ y / (centred @ centred))
     return slope, float(y.mean() - slope * x.mean())
 
 
 def _rms(x: Array) -> float:
-    return float(np.sqrt(np.mean(x**2)))
+    return float(np.sqrt(x @ x / x.size))
 
 
 def _wrong_rate(check: LightCheck) -> str:
@@ -194,8 +194,8 @@ def _glitch(error: Array, sfreq: float, scale: float, *, onset: int) -> str:
 
 
 def _mains(error: Array, expected: Array, sfreq: float) -> str:
-    size = max(1, int(sfreq / ALIGN_SFREQ))
-    slow = block_means(np.stack([error, expected]), size)
+    size = coarse_step(sfreq)
+    slow = np.stack([block_means(error, size), block_means(expected, size)])
     taper = np.hanning(slow.shape[1])
     n_fft = fft.next_fast_len(2 * taper.size, real=True)
     amplitude, own = 2 * np.abs(fft.rfft(slow * taper, n_fft)) / taper.sum()

@@ -9,6 +9,8 @@ from pathlib import Path
 from queue import Empty
 from typing import Self
 
+from threadpoolctl import threadpool_limits
+
 from analysis.common.errors import InputError
 from rig.acquisition.eeg import Eeg
 from rig.config.protocol import MAX_TRIALS
@@ -242,6 +244,7 @@ class Session:
 
     def _connect_and_run(self, stack: ExitStack) -> None:
         plan, control = self.plan, self._control
+        stack.enter_context(threadpool_limits(1, "blas"))  # its idle threads spin, on a core that the recorder needs
         seed = next(s for s in (plan.seed, plan.protocol.seed, secrets.randbelow(2**31)) if s is not None)
         saved = None
         if plan.resume and plan.folder:

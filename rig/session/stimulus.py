@@ -116,7 +116,7 @@ def to_buffer(stimulus: Stimulus, profile: Profile) -> Buffer:
     buffer = Buffer.dark(profile, stimulus.luminance.shape[1])
     for volts, luminance, curve in zip(buffer.volts, stimulus.luminance, calibration_of(profile).eyes, strict=False):
         # Only while it flickers does an LED idle at its threshold; before and after, it is switched fully off.
-        if (lit := np.flatnonzero(luminance)).size:
+        if (lit := np.flatnonzero(luminance != 0)).size:
             flicker = slice(0 if follows else lit[0], None if goes_on else lit[-1] + 1)
             volts[flicker] = to_volts(luminance[flicker], curve)
     if profile.beep.kind == "daq" and stimulus.beep is not None:

@@ -79,11 +79,12 @@ class SimulatedAmplifier:
             return
         first, self._n_sampled = self._n_sampled, chunks[-1].end
         samples, port, changed = self._sample(np.arange(first, self._n_sampled))
-        start = 0
+        start, gap = 0, self._fault_schedule.time_of("eeg-gap")
+        sent = [chunk for chunk in chunks if not 0 <= self._departure(chunk) - gap < GAP]
         for chunk in chunks:
             part, start = slice(start, chunk.end - first), chunk.end - first
-            if not 0 <= self._departure(chunk) - self._fault_schedule.time_of("eeg-gap") < GAP:
-                self._outlets[0].push_chunk(samples[part], self._stamp(chunk))
+            if chunk in sent:
+                self._outlets[0].push_chunk(samples[part], self._stamp(chunk), pushthrough=chunk is sent[-1])
                 self._n_pushed[self.source_id] += len(port[part])
                 if self.connector.markers:
                     self._push_markers(port[part], changed[part], self._stamp(chunk))

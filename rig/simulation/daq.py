@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -15,10 +16,9 @@ from rig.devices.daq import Buffer, Daq, LightInterruptedError, Rate, daq_kind
 from rig.devices.daq.relay import Take
 from rig.errors import LedsMayBeLitError, RigError
 from rig.light.align import block_means
-from rig.light.bandwidth import LED_BANDWIDTH, PHOTODIODE_BANDWIDTH, LowPass
 from rig.simulation.faults import FaultSchedule, spoil_light
 from rig.simulation.scene import Scene
-from rig.simulation.tubes import tubes_of
+from rig.simulation.tubes import LED_BANDWIDTH, PHOTODIODE_BANDWIDTH, LowPass, tubes_of
 
 EYE_SFREQ = 2000
 PHOTODIODE_NOISE = 0.04
@@ -31,6 +31,12 @@ def quantise(volts: Array, full_scale: float, levels: int = 2**15) -> Array:
     """The nearest voltages that a converter has."""
     step = full_scale / levels
     return np.clip(np.round(volts / step), -levels, levels - 1) * step
+
+
+@cache
+def _stock_of_noise() -> Array:
+    """Each buffer takes a stretch of this from a random place. Fresh noise would cost as much as all the rest."""
+    return PHOTODIODE_NOISE * np.random.default_rng(0).standard_normal(2**20)
 
 
 @dataclass(frozen=True)
@@ -152,7 +158,8 @@ class SimulatedDaq(Daq):
         light = spoil_light(light, faults, self._sfreq, mains=self.profile.simulation.mains)
         # Each input is sampled just before the output moves.
         seen, self._last_seen = np.hsplit(np.hstack([self._last_seen, self._amplifiers(light)]), [buffer.n_samples])
-        seen = seen + PHOTODIODE_NOISE * self._rng.standard_normal(seen.shape, dtype=np.float32)
+        start = self._rng.integers(_stock_of_noise().size // 2)
+        seen = seen + np.resize(_stock_of_noise()[start : start + seen.size], seen.shape)
         volts = [tube.photodiode_dark + tube.photodiode_gain * eye for tube, eye in zip(self.tubes, seen, strict=True)]
         photodiodes = quantise(np.stack(volts), self.profile.photodiodes.range_volts, self._imitation.levels)
         return _Piece(self._n_loaded, buffer, faults, light, photodiodes)
@@ -164,7 +171,7 @@ class SimulatedDaq(Daq):
         self._scene.show(times, block_means(piece.light, size), continued=piece.first > 0)
         if "lost-trigger" in piece.faults:
             return
-        edges = [0, *np.flatnonzero(np.diff(codes)) + 1, codes.size]
+        edges = [0, *np.flatnonzero(codes[1:] != codes[:-1]) + 1, codes.size]
         for rise, fall in pairwise(edges):
             if codes[rise]:
                 self._scene.pulse(start + rise / self._sfreq, (fall - rise) / self._sfreq, int(codes[rise]))

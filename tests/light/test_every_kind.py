@@ -5,7 +5,8 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 from rig.light import verify_light
-from rig.light.bandwidth import LowPass, blurred, fit_blur
+from rig.light.bandwidth import blurred, fit_blur
+from rig.simulation.tubes import LowPass
 from tests.light.kinds import CUTS, KINDS, judge, photodiode
 
 

@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from rig.devices.daq import Buffer, LightInterruptedError
-from rig.light.bandwidth import LED_BANDWIDTH, PHOTODIODE_BANDWIDTH
 from rig.light.curves import to_luminance
 from rig.simulation import Fault
 from rig.simulation.clock import FastClock
 from rig.simulation.daq import SimulatedDaq
 from rig.simulation.faults import FaultSchedule
 from rig.simulation.scene import Scene
+from rig.simulation.tubes import LED_BANDWIDTH, PHOTODIODE_BANDWIDTH
 from tests.devices.wiring import cut, flicker
 from tests.rigging import profile_with
 

@@ -5,8 +5,8 @@ from functools import cache, partial
 from typing import Annotated
 
 import numpy as np
+import scipy
 from pydantic import Field
-from scipy.signal import max_len_seq
 
 from analysis.common.types import Array
 from rig.config.waveform import DEPTH, SEED, Key, Moments, Waveform
@@ -25,7 +25,7 @@ def _held(at: Moments, values: Callable[[Moments, Integers], Array]) -> Array:
 
 @cache
 def _m_sequence(bits: int) -> Integers:
-    return max_len_seq(bits)[0]
+    return scipy.signal.max_len_seq(bits)[0]
 
 
 def _gold_code(bits: int, member: int) -> Integers:
