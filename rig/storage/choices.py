@@ -1,16 +1,13 @@
 """The analyst's cleaning of a session. It has a file of its own, so that the raw data and its record never change."""
 
-import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
 from pydantic import NonNegativeInt, PositiveInt, model_validator
 
-from analysis.common.errors import InputError
-from analysis.common.text import read_text
 from rig.config.table import ConfigTable, validate
-from rig.storage.folder import replace_text
+from rig.storage.folder import read_object, replace_text
 
 FILE = "choices.json"
 
@@ -61,13 +58,7 @@ def read_choices(session: Path) -> Choices:
     """A session's choices, which are empty if none were made."""
     if not (path := session / FILE).is_file():
         return Choices()
-    remedy = "Mend it or delete it, or pass --ignore-choices."
-    try:
-        data = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON ({error}). {remedy}") from error
-    if not isinstance(data, dict):
-        raise InputError(f"{path} does not hold choices. {remedy}")
+    data = read_object(path, "hold choices", "Mend it or delete it, or pass --ignore-choices.")
     return validate(Choices, data, str(path))
 
 

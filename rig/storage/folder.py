@@ -199,13 +199,19 @@ class SessionFolder:
         self.trials = trials
 
 
-def _read_record(path: Path) -> Record:
+def read_object(path: Path, purpose: str, remedy: str) -> dict[str, Any]:
+    """The keys of a JSON file. `purpose` and `remedy` word the error if it has none."""
     try:
         data = json.loads(read_text(path))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON ({error}). Restore it from a backup.") from error
+        raise InputError(f"{path} is not valid JSON ({error}). {remedy}") from error
     if not isinstance(data, dict):
-        raise InputError(f"{path} does not describe a session. Restore it from a backup.")
+        raise InputError(f"{path} does not {purpose}. {remedy}")
+    return data
+
+
+def _read_record(path: Path) -> Record:
+    data = read_object(path, "describe a session", "Restore it from a backup.")
     if isinstance(version := data.get("format"), int) and version > FORMAT:
         raise InputError(
             f"{path} is in format {version}, but this flicker-rig reads up to format {FORMAT}. Upgrade flicker-rig."

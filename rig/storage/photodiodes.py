@@ -1,8 +1,8 @@
 """What the photodiodes saw, on the EEG's time axis."""
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 from analysis.common.types import Array
 from analysis.io.xdf import read_streams
@@ -34,8 +34,9 @@ class Photodiodes:
         if len(stamps) < 2:
             return volts
         if below and below < stream.sfreq / 2:
-            sos = signal.butter(8, below, fs=stream.sfreq, output="sos")
-            recorded = signal.sosfiltfilt(sos, recorded, padlen=min(len(stamps) - 1, round(_MARGIN * stream.sfreq)))
+            sos = scipy.signal.butter(8, below, fs=stream.sfreq, output="sos")
+            padding = min(len(stamps) - 1, round(_MARGIN * stream.sfreq))
+            recorded = scipy.signal.sosfiltfilt(sos, recorded, padlen=padding)
         after = np.searchsorted(stamps, moments).clip(1, len(stamps) - 1)
         known = np.minimum(np.abs(stamps[after] - moments), np.abs(moments - stamps[after - 1])) <= 1 / stream.sfreq
         volts[:, known] = [np.interp(moments[known], stamps, eye) for eye in recorded]
