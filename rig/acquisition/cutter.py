@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,7 @@ class Cutter:
         self, recorder: Recorder, profile: Profile, source: int | Companion | None, warn: Callable[[str], None]
     ) -> None:
         self._recorder, self._profile, self._source, self._warn = recorder, profile, source, warn
+        self._index_of = cache(recorder.montage.index)
         self._anchors: list[Anchor] = []
         self._told: set[str] = set()
 
@@ -116,7 +118,7 @@ class Cutter:
     def _dead_channel(self, epoch: NDArray[Any], request: Request) -> str:
         """A flat reference is no fault: that is how an amplifier stores its own."""
         for name in (*request.channels, *request.reference):
-            if (index := self._recorder.montage.index(name)) is None:
+            if (index := self._index_of(name)) is None:
                 continue
             if not np.isfinite(epoch[:, index]).all():
                 return f"{name} has samples that are not numbers"

@@ -24,10 +24,10 @@ GAP = 0.3
 
 
 class _Chunk(NamedTuple):
-    """The count of samples at which it ends, and how much later than usual it is sent."""
+    """The count of samples at which it ends, and when it is sent, in seconds from the first sample."""
 
     end: int
-    jitter: float
+    sent: float
 
 
 class SimulatedAmplifier:
@@ -41,6 +41,8 @@ class SimulatedAmplifier:
         self._sfreq = profile.eeg.sfreq or connector.sfreq
         sites = [channel.site or channel.label for channel in connector.channels]
         self._participant = Participant(sites, self._sfreq, profile.simulation, person=person, seed=seed)
+        self._unwired = np.flatnonzero([channel.site is None for channel in connector.channels])
+        self._lines = np.flatnonzero([channel.is_line for channel in connector.channels])
         self._rng = np.random.default_rng([seed, 1])
         self.source_id = f"{SIMULATED_SOURCE}-{uuid.uuid4()}"
         self.source_ids = [self.source_id, *([f"{self.source_id}-markers"] if connector.markers else [])]
@@ -69,22 +71,22 @@ class SimulatedAmplifier:
 
     def publish(self) -> None:
         """Send every chunk that is due."""
-        if self._clock.now() >= self._fault_schedule.time_of("eeg-dies"):
+        now, chunks = self._clock.now(), []
+        if now >= self._fault_schedule.time_of("eeg-dies"):
             self._outlets = []
-        chunks = []
-        while self._departure(self._next_chunk) <= self._clock.now():
+        while self.first_sample_time + self._next_chunk.sent <= now:
             chunks.append(self._next_chunk)
             self._next_chunk = self._draw_chunk(after=self._next_chunk.end)
         if not self._outlets or not chunks:
             return
         first, self._n_sampled = self._n_sampled, chunks[-1].end
         samples, port, changed = self._sample(np.arange(first, self._n_sampled))
-        start, gap = 0, self._fault_schedule.time_of("eeg-gap")
-        sent = [chunk for chunk in chunks if not 0 <= self._departure(chunk) - gap < GAP]
+        start, gap = 0, self._fault_schedule.time_of("eeg-gap") - self.first_sample_time
+        kept = [chunk for chunk in chunks if not 0 <= chunk.sent - gap < GAP]
         for chunk in chunks:
             part, start = slice(start, chunk.end - first), chunk.end - first
-            if chunk in sent:
-                self._outlets[0].push_chunk(samples[part], self._stamp(chunk), pushthrough=chunk is sent[-1])
+            if chunk in kept:
+                self._outlets[0].push_chunk(samples[part], self._stamp(chunk), pushthrough=chunk is kept[-1])
                 self._n_pushed[self.source_id] += len(port[part])
                 if self.connector.markers:
                     self._push_markers(port[part], changed[part], self._stamp(chunk))
@@ -104,9 +106,8 @@ class SimulatedAmplifier:
         port = connector.port(codes.astype(np.int64))
         changed, self._last_read = np.diff(port, prepend=self._last_read) != 0, int(port[-1])
         samples = (self._participant.eeg(light) + connector.offset) / connector.microvolts
-        samples[:, [channel.site is None for channel in connector.channels]] = 0
-        line = np.where(changed | (not connector.changes_only), port, -1)
-        samples[:, [channel.is_line for channel in connector.channels]] = line[:, None]
+        samples[:, self._unwired] = 0
+        samples[:, self._lines] = np.where(changed | (not connector.changes_only), port, -1)[:, None]
         return samples.round() if connector.format.startswith("int") else samples, port, changed
 
     def _push_markers(self, port: Codes, changed: np.ndarray, stamp: float) -> None:
@@ -119,19 +120,16 @@ class SimulatedAmplifier:
 
     def _draw_chunk(self, after: int = 0) -> _Chunk:
         size = max(1, round(self._rng.uniform(*self.connector.chunk) * self._sfreq))
-        return _Chunk(after + size, JITTER * (self._rng.gamma(4) - 4) / 2)
-
-    def _departure(self, chunk: _Chunk) -> float:
-        since = (chunk.end - 1) / self.true_sfreq
+        since, jitter = (after + size - 1) / self.true_sfreq, JITTER * (self._rng.gamma(4) - 4) / 2
         behind = sum(seconds for start, seconds in self.connector.hiccups if since >= start)
-        return self.first_sample_time + since + self._profile.simulation.amplifier_delay + chunk.jitter + behind
+        return _Chunk(after + size, since + self._profile.simulation.amplifier_delay + jitter + behind)
 
     def _stamp(self, chunk: _Chunk) -> float:
         since, connector = (chunk.end - 1) / self._sfreq, self.connector
         stepped = sum(seconds for start, seconds in connector.steps if since >= start)
         if connector.stamps == "counted":
             return self.first_sample_time + since + self._profile.simulation.amplifier_delay + stepped
-        return self._departure(chunk) + stepped + self._unix_time * (connector.stamps == "unix")
+        return self.first_sample_time + chunk.sent + stepped + self._unix_time * (connector.stamps == "unix")
 
     def _describe(self) -> pylsl.StreamInfo:
         connector = self.connector

@@ -1,6 +1,7 @@
 """A participant who is told nothing, and sees only the light."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from scipy import signal
@@ -27,14 +28,16 @@ class _Filter:
 
 
 class _Supply:
-    """Hands out any number of rows of what `make` gives a block at a time."""
+    """Hands out any number of rows of what `make` gives a block at a time. The next is made on another thread."""
 
     def __init__(self, make: Callable[[], Array]) -> None:
-        self._make, self._ready = make, make()
+        self._make, self._ready, self._maker = make, make(), ThreadPoolExecutor(1)
+        self._next = self._maker.submit(make)
 
     def take(self, n_rows: int) -> Array:
         while len(self._ready) < n_rows:
-            self._ready = np.concatenate([self._ready, self._make()])
+            self._ready = np.concatenate([self._ready, self._next.result()])
+            self._next = self._maker.submit(self._make)
         taken, self._ready = self._ready[:n_rows], self._ready[n_rows:]
         return taken
 
