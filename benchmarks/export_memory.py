@@ -1,11 +1,10 @@
 """The memory that `rig export` needs for 40 Hz light of two lengths, recorded on 40 channels at 1 kHz.
 
-python benchmarks/export_memory.py [MINUTES MINUTES]     6 and 60 by default. Not on Windows.
+python -m benchmarks.export_memory [MINUTES MINUTES]     6 and 60 by default. Not on Windows.
 """
 
 import math
 import multiprocessing
-import os
 import resource
 import sys
 import tempfile
@@ -36,7 +35,6 @@ def export(folder: Path) -> float:
 
 
 def main(lengths: list[float]) -> None:
-    os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "tests" / "lsl_loopback.cfg")
     spawn = multiprocessing.get_context("spawn")
     for minutes in lengths:
         with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as apart:

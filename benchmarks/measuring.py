@@ -1,8 +1,40 @@
 """Time and memory of a piece of work, for the speed benchmarks."""
 
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+from contextlib import suppress
+from subprocess import DEVNULL, CalledProcessError
+from typing import NamedTuple
+
+import psutil
+
+RIG = [sys.executable, "-m", "rig"]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    gigabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} s of CPU, {self.gigabytes:.2f} GB"
+
+
+def cost(*command: object) -> Cost:
+    """Of a process with its children."""
+    start, peak, cpu = time.perf_counter(), 0, {}
+    process = psutil.Popen(list(map(str, command)), stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+            cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
+        time.sleep(0.05)
+    if process.returncode:
+        raise CalledProcessError(process.returncode, process.args)
+    return Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e9)
 
 
 def best(work: Callable[[], object], repeats: int, clock: Callable[[], float] = time.process_time) -> float:

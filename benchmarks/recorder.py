@@ -1,11 +1,10 @@
 """The recorder under load, beside a bare pylsl pull loop on the same stream: samples lost, memory and CPU.
 
-python benchmarks/recorder.py [SECONDS]     300 by default, which needs 3.2 GB of disk
+python -m benchmarks.recorder [SECONDS]     300 by default, which needs 3.2 GB of disk
 """
 
 import io
 import multiprocessing
-import os
 import sys
 import tempfile
 import time
@@ -83,7 +82,6 @@ def record(source: str, seconds: float, path: Path) -> tuple[float, list[int]]:
 
 
 def main(seconds: float) -> None:
-    os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "tests" / "lsl_loopback.cfg")
     source, spawn = str(uuid.uuid4()), multiprocessing.get_context("spawn")
     ready, done = spawn.Event(), spawn.Event()
     sender = spawn.Process(target=send, args=(source, ready, done), daemon=True)

@@ -3,7 +3,6 @@
 python -m benchmarks.stamps [TRIALS]     240 by default, in each line, which takes about four minutes
 """
 
-import os
 import sys
 import tempfile
 from pathlib import Path
@@ -41,7 +40,6 @@ def cases(n_trials: int) -> dict[str, Amplifier]:
 
 
 def main(n_trials: int) -> None:
-    os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "tests" / "lsl_loopback.cfg")
     print(f"{'':36} {'triggers':>8} {'analysed':>8} {'gaps':>5} {'worst ms':>8}  told live, in the notes")
     for name, amplifier in cases(n_trials).items():
         for triggered in (True, False):

@@ -1,7 +1,6 @@
 """Onsets against the simulator's ground truth over a whole session, and how soon a stop darkens the LEDs."""
 
 import math
-import os
 import tempfile
 import time
 from pathlib import Path
@@ -57,7 +56,6 @@ def stop_latency(folder: Path, protocol: Protocol, into_light: float) -> float:
 
 
 def main() -> None:
-    os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "tests" / "lsl_loopback.cfg")
     with tempfile.TemporaryDirectory() as scratch:
         for name, profile in (("trigger", PROFILE), ("markers", UNTRIGGERED)):
             errors = onset_errors(Path(scratch, name), profile)
