@@ -1,10 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+
+from analysis.pipeline import AnalysisSettings
 
 ROOT = Path(__file__).parents[1]
 PAGES = sorted({*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")} - {*ROOT.glob("docs/reference/*")})
@@ -34,3 +37,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_settings_shown_as_defaults_are_the_defaults():
+    (example,) = blocks("docs/results.md", "toml")
+    assert AnalysisSettings(**tomllib.loads(example)["analysis"]) == AnalysisSettings()
