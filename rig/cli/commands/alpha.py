@@ -24,7 +24,7 @@ def alpha(
     """Measure a participant's alpha frequency, for `rig run --set`. The exit status is 1 if there is no peak."""
     import numpy as np
 
-    from analysis.common.channels import find_channel
+    from analysis.common.channels import canonical, find_channel
     from analysis.spectra.alpha import alpha_peak
     from rig.offline.inputs import open_dataset
 
@@ -35,7 +35,8 @@ def alpha(
             "Record rest with `rig run rest`."
         )
     first = dataset.recordings[0]
-    names = channel or [name for name in POSTERIOR if name in first.ch_names and name not in first.info["bads"]]
+    good = [name for name in first.ch_names if name not in first.info["bads"]]
+    names = channel or [name for site in POSTERIOR for name in good if canonical(name) == site]
     if not names:
         raise InputError(
             f"{recording} has none of {', '.join(POSTERIOR)}. Name a channel at the back of the head with --channel, "
