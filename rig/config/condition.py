@@ -112,8 +112,12 @@ class Condition(_LightKeys):
         return numbers
 
     def uses(self, name: str) -> bool:
-        """Whether a formula of its light or its grid holds the parameter `name`."""
+        """Whether a formula of its light or its grid holds `name`."""
         return mentions([self.varied, *(self.light_of(eye)[1] for eye in EYES)], name)
+
+    def depends_on(self, parameter: str) -> bool:
+        """Whether the protocol's value of `parameter` reaches its light. Its grid may have put another in its place."""
+        return mentions(self.varied, parameter) if parameter in (self.varied or {}) else self.uses(parameter)
 
     def check_varied(self, flickers: tuple[Flicker, Flicker]) -> None:
         """Raise a `Mistake` for a varied value that reaches neither eye."""

@@ -57,7 +57,7 @@ class Protocol(ConfigTable):
         try:
             fitted = Timing.model_validate(data.get("timing", {})).usual_spans
             return {**data, "analysis": fitted | data.get("analysis", {})}
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, AttributeError):
             return data  # the fields' own validation says what is wrong
 
     @field_validator("conditions")
@@ -87,7 +87,7 @@ class Protocol(ConfigTable):
             raise ValueError(f"{self.n_trials} trials are more than the limit of {MAX_TRIALS}. Lower repeats")
         check_spans(self.analysis, self.timing)
         if self.staircase:
-            self.staircase.check_against([c.name for c in self.conditions], self.parameters, self.buttons)
+            self.staircase.check_against({c.name: c for c in self.conditions}, self.parameters, self.buttons)
         return self
 
     @model_validator(mode="after")
@@ -161,7 +161,7 @@ class Protocol(ConfigTable):
         if unknown := values.keys() - self.parameters.keys():
             has = f"It has {', '.join(self.parameters)}" if self.parameters else "Add it to [parameters]"
             raise InputError(f'{self.name} has no parameter "{min(unknown)}". {has}.')
-        if unused := [name for name in values if not any(condition.uses(name) for condition in self.conditions)]:
+        if unused := [name for name in values if not any(each.depends_on(name) for each in self.conditions)]:
             raise InputError(
                 f'No light of {self.name} depends on {unused[0]}. Use it, as in frequency = "{unused[0]}".'
             )

@@ -1,11 +1,12 @@
 """A staircase: one of a protocol's parameters follows the participant's answers, to find their threshold."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, model_validator
 
 from rig.config.buttons import Buttons
+from rig.config.condition import Condition
 from rig.config.table import AnyCase, ConfigTable
 
 Steps = Annotated[
@@ -67,13 +68,18 @@ class Staircase(ConfigTable):
         return self
 
     def check_against(
-        self, conditions: Collection[str], parameters: Mapping[str, float], buttons: Buttons | None
+        self, conditions: Mapping[str, Condition], parameters: Mapping[str, float], buttons: Buttons | None
     ) -> None:
         """Raise a `ValueError` unless the rest of the protocol has what the staircase names."""
         if self.condition not in conditions:
             raise ValueError(f'staircase.condition is "{self.condition}". Choose from: {", ".join(conditions)}')
         if self.parameter not in parameters:
             raise ValueError(f"the staircase needs a value to start from. Add {self.parameter} to [parameters]")
+        if not conditions[self.condition].depends_on(self.parameter):
+            raise ValueError(
+                f'the staircase would never change the light of "{self.condition}". '
+                f'Use its parameter there, as in frequency = "{self.parameter}"'
+            )
         if not self.limits[0] <= (start := parameters[self.parameter]) <= self.limits[1]:
             raise ValueError(f"the staircase starts at {self.parameter} = {start:g}, outside its limits. Change either")
         if not (buttons and self.seen in buttons.names and len(buttons.names) > 1 and buttons.wait):

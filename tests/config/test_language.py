@@ -291,3 +291,17 @@ def test_setting_a_parameter_that_nothing_uses_is_refused():
 def test_the_analysis_gets_long_light_as_it_is_after_the_fade():
     (known,) = conditions_of(load_protocol("gamma-in-sleep"))
     assert (known.light.luminance.shape, known.light.luminance.mean()) == ((2, 1000), pytest.approx(19.6, abs=0.8))
+
+
+def test_a_parameter_whose_place_a_grid_takes_cannot_be_set():
+    grid = {"waveform": "sine", "frequency": "alpha", "vary": {"alpha": [8, 12]}}
+    with pytest.raises(InputError, match="No light of kinds depends on alpha"):
+        protocol_of(grid, parameters={"alpha": 10}).with_parameters({"alpha": 9})
+
+
+def test_a_staircase_that_would_not_change_its_own_condition_is_refused():
+    data = load_protocol("flicker-fusion").model_dump(exclude_none=True)
+    (probe,), parameter = data["conditions"], data["staircase"]["parameter"]
+    data["conditions"] = [probe | {"frequency": 30}, probe | {"name": "other", "code": 99}]
+    with pytest.raises(ValueError, match=f"would never change.*{parameter}"):
+        Protocol.model_validate(data)
