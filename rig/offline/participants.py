@@ -1,8 +1,9 @@
 """From the paths that a user names to a study's participants."""
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from analysis.common.errors import InputError
@@ -23,12 +24,21 @@ def find_participants(paths: Sequence[Path]) -> dict[str, list[Path]]:
     if twice := [path for path, resolved in zip(inputs, real, strict=True) if real.count(resolved) > 1]:
         raise InputError(f"{twice[0]} is given twice, and would count twice. Give it once.")
     codes = {path: _code(path) for path in inputs}
+    codes |= first_spellings({path: code for path, code in codes.items() if code and is_session(path)})
     taken = set(filter(None, codes.values()))
     names = _names([path for path in inputs if not codes[path]], taken)
     participants = defaultdict(list)
     for path in inputs:
         participants[codes[path] or names[path]].append(path)
     return dict(participants)
+
+
+def first_spellings(codes: Mapping[Path, str]) -> dict[Path, str]:
+    """Each session's code as it was first typed. P01 and p01 are one person, as the experimenter is told."""
+    first: dict[str, str] = {}
+    return {
+        path: first.setdefault(unicodedata.normalize("NFKC", code).casefold(), code) for path, code in codes.items()
+    }
 
 
 def _subjects(path: Path) -> list[Path]:

@@ -16,6 +16,7 @@ from analysis.pipeline.dataset import Dataset, says_simulated
 from rig.config import Protocol
 from rig.devices.daq import daq_methods
 from rig.offline.bids.origin import read_origin
+from rig.offline.participants import first_spellings
 from rig.storage.conditions import conditions_of
 from rig.storage.folder import SessionFolder, is_session
 from rig.storage.load import load_session
@@ -60,7 +61,8 @@ def read_sources(
     for done, source in enumerate(sources):
         progress("Reading", done, len(sources))
         parts[source] = _read_session(source) if source.is_dir() else _read_recording(source, reading, codes)
-    return parts
+    typed = first_spellings({source: part.participant for source, part in parts.items() if source.is_dir()})
+    return parts | {source: replace(parts[source], participant=code) for source, code in typed.items()}
 
 
 def of_one_task(parts: Mapping[Path, Dataset], codes: Collection[str]) -> dict[Path, Dataset]:
@@ -78,10 +80,8 @@ def of_one_task(parts: Mapping[Path, Dataset], codes: Collection[str]) -> dict[P
     unused = [task for task, found in used.items() if not found] if any(used.values()) else []
     kept = {source: part for source, part in parts.items() if task_of(source) not in unused}
     if unused:
-        first, note = (
-            next(iter(kept)),
-            f"Tasks that have none of the conditions' codes were left out: {', '.join(unused)}.",
-        )
+        first = next(iter(kept))
+        note = f"Tasks that have none of the conditions' codes were left out: {', '.join(unused)}."
         kept[first] = replace(kept[first], warnings=(*kept[first].warnings, note))
     return kept
 

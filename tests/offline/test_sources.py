@@ -5,7 +5,9 @@ from analysis.common.errors import InputError
 from rig.offline.inputs import open_inputs
 from rig.offline.options import AnalysisOptions
 from rig.offline.participants import find_participants
+from rig.storage.participants import earlier_sessions
 from tests.pipeline.made import RESPONSES, SINE, amplitude, make_raw, run
+from tests.rigging import fast_plan, run_plan, short_protocol
 
 
 def analysed(*paths, **options):
@@ -56,3 +58,13 @@ def test_an_epoched_file_is_analysed_within_its_trials(tmp_path):
     cut.save(tmp_path / "a-epo.fif", verbose="error")
     results = analysed(tmp_path / "a-epo.fif")
     assert (results.conditions["2"].n_kept, amplitude(results, "2")) == (6, pytest.approx(4, rel=0.05))
+
+
+def test_a_code_in_another_letter_case_is_the_same_person_as_the_experimenter_was_told(tmp_path):
+    folders = [tmp_path / "first", tmp_path / "second"]
+    for seed, (folder, code) in enumerate(zip(folders, ("P01", "p01"), strict=True)):
+        run_plan(fast_plan(folder, participant=code, seed=seed, protocol=short_protocol(repeats=1)))
+    assert earlier_sessions(tmp_path, "P01", simulated=True) == folders
+    assert find_participants(folders) == {"P01": folders}
+    dataset, _ = open_inputs(folders)
+    assert (dataset.participant, len(dataset.recordings)) == ("P01", 2)
