@@ -57,9 +57,14 @@ def open_inputs(
     dataset = pool(parts, conditions)
     if not dataset.conditions:
         raise InputError(f"Name the trials with --event CODE=HZ, or with --protocol. {describe_codes(dataset)}")
-    if changes.keys() & {"epoch", "window"}:  # what a user asks for holds for conditions of any length
-        dataset = replace(dataset, conditions=tuple(replace(c, epoch=None, window=None) for c in dataset.conditions))
+    if changes.keys() & {"epoch", "window"}:
+        dataset = without_own_spans(dataset)
     return (mention_ignored(parts, dataset), settings) if ignore_choices else apply_choices(parts, dataset, settings)
+
+
+def without_own_spans(dataset: Dataset) -> Dataset:
+    """For an epoch or a window that a user asks for, which holds for conditions of any length."""
+    return replace(dataset, conditions=tuple(replace(each, epoch=None, window=None) for each in dataset.conditions))
 
 
 def open_dataset(paths: Sequence[Path], *, progress: Progress = silent, **reading: Any) -> Dataset:

@@ -11,8 +11,9 @@ from analysis.synthetic.sources import mixture
 from rig.gui.head import places_of
 from rig.gui.review.recording import to_condition
 from rig.offline.inputs import open_inputs
+from rig.offline.options import parse_events
 from tests.gui.user import cells
-from tests.rigging import fast_plan, run_plan
+from tests.rigging import fast_plan, run_plan, short_protocol
 
 SITES = ["Oz", "O1", "O2", "Pz", "Cz", "Fz", "T7", "T8"]
 
@@ -65,6 +66,40 @@ def test_analysing_again_replaces_nothing(user, review, tmp_path, monkeypatch):
     assert (settings.channel, settings.window, settings.band) == ("O1", (0.2, 1), (0.5, 40))
     assert (settings.reject_uv, settings.exclude_trials) == (500, (1,))
     assert contents(folder).items() >= before.items()
+
+
+@pytest.fixture
+def two_lengths(tmp_path):
+    """A session whose second condition has twice the protocol's length of light."""
+    steady = {"name": "steady", "code": 1, "waveform": "constant"}
+    long = {"name": "long", "code": 2, "waveform": "sine", "frequency": 10, "light": 2}
+    analysis = {"reject_uv": 0, "pac": {"n_surrogates": 0}, "readouts": {"n_surrogates": 0}}
+    run_plan(fast_plan(tmp_path / "session", protocol=short_protocol(conditions=[steady, long], analysis=analysis)))
+    return tmp_path / "session"
+
+
+def test_a_window_that_is_typed_holds_for_every_condition_also_after_reopening(user, review, two_lengths):
+    review.open_session(two_lengths)
+    assert user.wait_for_review().settings_of("long").window == (0, 2)
+    review.options.ranges["window"][0].setValue(0.2)
+    user.click(review.analyse)
+    assert user.wait_for_review().settings_of("long").window == (0.2, 1)
+
+    review.results.save(two_lengths / "results")
+    review.open_session(two_lengths)
+    user.wait_for_review()
+    assert review.saved_in == two_lengths / "results"
+    review.options.channel.setCurrentText("O1")
+    user.click(review.analyse)
+    assert user.wait_for_review().settings_of("long").window == (0.2, 1)
+
+
+def test_results_of_other_conditions_are_not_taken_for_the_sessions(user, review, two_lengths):
+    """Their trials are numbered otherwise, so unticking one would leave out another."""
+    analyze(*open_inputs([two_lengths], conditions=parse_events(["2=10"]))).save(two_lengths / "results")
+    review.open_session(two_lengths)
+    assert list(user.wait_for_review().conditions) == ["steady", "long"]
+    assert review.saved_in is None
 
 
 def test_a_folder_that_is_no_session_is_explained(user, review, tmp_path):
@@ -168,6 +203,15 @@ def test_components_are_explored_masked_and_removed(user, review, tmp_path):
     results = user.wait_for_review()
     assert [each.index for each in results.removal.removed] == [eye]
     assert results.conditions["go"].n_kept > n_kept
+
+    user.type(review.options.more.inputs["seed"], "5")  # its components are others, under the same numbers
+    user.click(review.analyse)
+    assert user.wait_for_review() is results
+    assert "another seed" in review.status.text()
+    view.table.tick(eye, False)
+    user.click(review.analyse)
+    assert user.wait_for_review().settings.seed == 5
+    assert (view.table.isVisible(), view.unmix.isVisible()) == (False, True)
 
 
 @pytest.mark.parametrize("texts", [("", "", "3"), ("fast", "", ""), ("-7", "", ""), ("nan", "", ""), ("3", "", "16")])

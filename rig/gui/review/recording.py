@@ -145,7 +145,7 @@ def to_condition(code: str, flicker: str, second: str, modulation: str, name: st
     if len(tags) < len(numbers):
         raise InputError(f"Code {code}: give frequencies in Hz, such as 8.57; or just 0 for a control.")
     if not modulation:
-        return Condition(name or code, code, tags)
+        return Condition(name or code, code, tuple(dict.fromkeys(tags)))
     if tags[-1] >= tags[0]:
         raise InputError(f"Code {code}: the modulation must be slower than the flicker that carries it.")
     return Condition(name or code, code, tags, carrier_hz=tags[0], modulation_hz=tags[-1])

@@ -1,6 +1,5 @@
 """Open data, analyse it in the background, and keep the views and the saved files in step with the results."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from PyQt5.QtCore import QSettings, pyqtSignal
@@ -12,7 +11,7 @@ from analysis.common.text import safe_filename
 from analysis.common.types import Progress
 from analysis.io.formats import FORMATS
 from analysis.output.pages import PAGE
-from analysis.pipeline import Results, analyze
+from analysis.pipeline import Results
 from analysis.pipeline.settings import AnalysisSettings
 from rig.gui.dialogs import ask_file, ask_folder, confirm, open_in_browser
 from rig.gui.review.compare import CompareView
@@ -22,12 +21,11 @@ from rig.gui.review.figures import FiguresView
 from rig.gui.review.holo import HoloView
 from rig.gui.review.options import Options
 from rig.gui.review.recording import RecordingDialog
-from rig.gui.review.source import CLEANING, Source, latest_results, save_anew
+from rig.gui.review.source import Source, analyze_again, latest_results, save_anew
 from rig.gui.review.trials import TrialsView
 from rig.gui.widgets import Bar, Text, button, column, row, scrolling
 from rig.gui.wording import explain, for_the_window
 from rig.gui.worker import Worker
-from rig.offline.cleaning import keep_choices
 from rig.offline.inputs import open_inputs
 from rig.storage.folder import SessionFolder, is_session
 
@@ -53,11 +51,8 @@ class ReviewPage(QWidget):
         self.notes.setReadOnly(True)
         self.notes.setPlaceholderText("What to know about these results appears here.")
         self.compare, self.holo, self.coupling = CompareView(), HoloView(self.worker), CouplingView()
-        self.trials, self.components, self.figures = (
-            TrialsView(Worker(self)),
-            ComponentsView(self.worker),
-            FiguresView(self.worker),
-        )
+        self.trials = TrialsView(Worker(self))
+        self.components, self.figures = ComponentsView(self.worker), FiguresView(self.worker)
         self._lay_out()
 
         self.options.changed.connect(self._update_controls)
@@ -162,7 +157,7 @@ class ReviewPage(QWidget):
         self.changed.emit()
 
     def _take(self, source: Source, earlier: tuple[Results, Path] | None = None, *, save: bool = False) -> None:
-        self.source = source = replace(source, settings=earlier[0].settings) if earlier else source
+        self.source = source = source.as_in(earlier[0]) if earlier else source
         self._opened_with = source.settings
         self.title.setText(source.path.name)
         self.components.show_source(source)
@@ -191,35 +186,20 @@ class ReviewPage(QWidget):
             self._fail(error)
             return
 
-        def work(progress: Progress) -> tuple[Source, Results]:
-            """The cleaning is stored once it has proved to be usable."""
-            results, dataset = analyze(source.dataset, settings, progress=progress), source.dataset
-            if not is_session(source.path) or all(
-                getattr(settings, key) == getattr(source.settings, key) for key in CLEANING
-            ):
-                return source, results
-            progress("Storing your choices", 0, 1)
-            noted = keep_choices(source.path, dataset, results.settings)
-            notes = (note for note in results.notes if note in noted.warnings or note not in dataset.warnings)
-            new = (note for note in noted.warnings if note not in dataset.warnings)
-            return replace(source, dataset=noted), replace(results, notes=(*new, *notes))
-
         def done(found: tuple[Source, Results]) -> None:
-            self.source = found[0]
-            self._show(found[1])
+            self.source, results = found
+            if results.settings.seed != source.settings.seed:  # the components on show are no longer the analysis's
+                self.components.show_source(self.source)
+            self._show(results)
             if save:
                 self._save()
 
         self._say("")
-        self.worker.submit(work, done)
+        self.worker.submit(lambda progress: analyze_again(source, settings, progress), done)
 
     def _show(self, results: Results, saved_in: Path | None = None) -> None:
         assert self.source is not None
-        first, self.results, self.source = (
-            self.results is None,
-            results,
-            replace(self.source, settings=results.settings),
-        )
+        first, self.results = self.results is None, results
         self.options.show_settings(results.settings, _channels(self.source))
         removal = [results.removal.describe()] if results.removal else []
         self.notes.setPlainText(for_the_window("\n\n".join([*results.notes, *removal])))
