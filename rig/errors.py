@@ -2,7 +2,7 @@
 
 import errno
 
-from analysis.common.errors import InputError
+from analysis.common.errors import InputError, MissingExtraError
 
 REMEDIES = {
     errno.ENOSPC: "Free some disk space.",
@@ -36,6 +36,11 @@ class LedsMayBeLitError(RigError):
         )
 
 
+EXPECTED = (InputError, MissingExtraError, RigError, OSError)
+"""Errors whose own words say what to do."""
+OUT_OF_MEMORY = "The computer ran out of memory. Close other programs, or take less at once."
+
+
 def remedy_for(error: OSError) -> str:
     return REMEDIES.get(error.errno or 0, "Check that its disk is connected, or choose another folder.")
 
@@ -48,4 +53,8 @@ def explain(error: Exception) -> str:
         return f"The session cannot be saved ({error.strerror or error}). {remedy_for(error)}"
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Close other programs, and resume the session."
+    return unexpected(error)
+
+
+def unexpected(error: BaseException) -> str:
     return f"flicker-rig has failed unexpectedly ({error!r}). Please report this."

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from analysis.common.errors import InputError, MissingExtraError
+from analysis.common.errors import InputError
 from rig.cli.commands.alpha import alpha
 from rig.cli.commands.analyze import analyze
 from rig.cli.commands.calibrate import calibrate
@@ -25,7 +25,7 @@ from rig.cli.commands.resume import resume
 from rig.cli.commands.run import run
 from rig.cli.commands.verify import verify
 from rig.cli.help import Command, Group
-from rig.errors import RigError
+from rig.errors import EXPECTED, OUT_OF_MEMORY
 from rig.signals import interrupt_on_termination
 
 app = typer.Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -66,8 +66,8 @@ def main(args: list[str] | None = None) -> None:
         with interrupt_on_termination():
             app(args, prog_name="rig")
     except MemoryError:
-        print("Error: The computer ran out of memory. Close other programs, or take less at once.", file=sys.stderr)
+        print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
         sys.exit(1)
-    except (InputError, MissingExtraError, RigError, OSError) as error:
+    except EXPECTED as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

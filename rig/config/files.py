@@ -87,6 +87,10 @@ def bundled(kind: Kind) -> dict[str, Path]:
     return {path.stem: path for path in sorted(_bundle(kind).glob("*.toml"))}
 
 
+def is_bundled(path: Path, kind: Kind) -> bool:
+    return path.resolve() in bundled(kind).values()
+
+
 def _bundle(kind: Kind) -> Path:
     here = Path(__file__).resolve().parent
     in_wheel = here / "bundled" / kind

@@ -37,9 +37,9 @@ class Field:
         return names_in(typed) if self.kind is list else parse_value(typed)
 
     def show(self, value: Any) -> str:
-        if value is None or (self.kind is str and isinstance(value, str)):
+        if value is None or (self.kind in (str, list) and isinstance(value, str)):
             return value or ""
-        return ", ".join(value) if self.kind is list else show_value(value)
+        return ", ".join(map(str, value)) if self.kind is list and isinstance(value, list) else show_value(value)
 
 
 class KeyForm(QWidget):
@@ -139,6 +139,8 @@ class OptionForm(QWidget, Generic[Options]):
             typed = [parse_value(item.rstrip(",")) for item in typed.split()]
         elif base in (int, float):
             typed = parse_value(typed)
+        if base is int and isinstance(typed, float):  # or 1,000 would be taken for 1
+            raise InputError(f"{label_of(name)} must be a whole number, without a comma or a point.")
         try:
             return TypeAdapter(kind).validate_python(typed)
         except ValidationError:

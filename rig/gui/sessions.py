@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from analysis.output.results import SUMMARY
-from rig.gui.wording import EXPECTED
+from rig.errors import EXPECTED
 from rig.storage.choices import FILE, read_choices
 from rig.storage.folder import SessionFolder, is_session
 

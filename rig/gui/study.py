@@ -12,14 +12,16 @@ from PyQt5.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from analysis.common.errors import InputError
 from analysis.common.types import Progress
 from analysis.group.wording import text_summary
+from rig.errors import EXPECTED
 from rig.gui import theme
 from rig.gui.dialogs import ask_folder, open_in_browser
 from rig.gui.forms import Field, KeyForm, OptionForm
 from rig.gui.sessions import Listed, list_sessions
 from rig.gui.widgets import Bar, Cell, Choice, TableView, Text, button, column, form, heading, row, scrolling
-from rig.gui.wording import EXPECTED, explain, for_the_window
+from rig.gui.wording import explain, for_the_window
 from rig.gui.worker import Worker
 from rig.offline.bids.export import export_session
+from rig.offline.bids.origin import read_origin
 from rig.offline.options import ReadingOptions
 from rig.offline.study import analyze_study
 from rig.offline.study_options import StudyOptions
@@ -203,6 +205,8 @@ def _export_each(sessions: list[Listed], root: Path, how: dict[str, Any], progre
         try:
             written = export_session(session.folder, root, **how, progress=step)
             export.lines.append(f"{session.participant}: {written}")
+            if origin := read_origin(next(written.glob("eeg/*_eeg.vhdr"))):
+                export.lines += [f"    Note: {note}" for note in origin.notes]
             export.n_done += 1
         except EXPECTED as error:
             export.lines.append(f"{session.participant}: {error}")

@@ -8,7 +8,7 @@ from PyQt5.QtCore import QSettings, Qt
 from PyQt5.QtGui import QCloseEvent, QKeySequence
 from PyQt5.QtWidgets import QApplication, QShortcut, QSizePolicy, QStackedWidget, QWidget
 
-from rig.errors import LedsMayBeLitError
+from rig.errors import EXPECTED, LedsMayBeLitError
 from rig.gui.check import CheckPage
 from rig.gui.dialogs import confirm
 from rig.gui.link import SessionLink
@@ -17,7 +17,7 @@ from rig.gui.run.run_page import RunPage
 from rig.gui.setup.setup_page import SetupPage
 from rig.gui.study import StudyPage
 from rig.gui.widgets import Banner, Shield, Text, button, column, delayed, row
-from rig.gui.wording import EXPECTED, explain, for_the_window
+from rig.gui.wording import explain, for_the_window
 from rig.session import Plan, events
 
 

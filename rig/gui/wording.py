@@ -3,11 +3,7 @@
 import math
 import re
 
-from analysis.common.errors import InputError, MissingExtraError
-from rig.errors import RigError
-
-EXPECTED = (InputError, MissingExtraError, RigError, OSError)
-"""Errors whose own words say what to do."""
+from rig.errors import EXPECTED, OUT_OF_MEMORY, unexpected
 
 _CONTROLS = {
     "`rig calibrate`": "Calibrate (in Set up)",
@@ -41,7 +37,7 @@ def names_in(typed: str) -> list[str]:
 def explain(error: BaseException) -> str:
     if isinstance(error, EXPECTED):
         return for_the_window(str(error))
-    return f"flicker-rig has failed unexpectedly ({error!r}). Please report this."
+    return OUT_OF_MEMORY if isinstance(error, MemoryError) else unexpected(error)
 
 
 def sentence(text: str) -> str:

@@ -10,7 +10,7 @@ from typing import TypeVar
 from PyQt5.QtCore import QObject, pyqtSignal
 
 from analysis.common.types import Progress
-from rig.gui.wording import EXPECTED
+from rig.errors import EXPECTED
 
 Result = TypeVar("Result")
 

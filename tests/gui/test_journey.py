@@ -75,7 +75,7 @@ def set_up_the_rig(user, window, target, monkeypatch):
         user.type(fields["eeg.reference"], "TP7 + TP8")
         user.wait(lambda: "is valid" in editor.problem.text() and editor.scope.traces.lines)
         look(editor, "1-profile")
-        monkeypatch.setattr("rig.gui.setup.profile.ask_new_file", lambda *_: target)
+        monkeypatch.setattr("rig.gui.setup.toml_editor.ask_new_file", lambda *_: target)
         user.click(editor.save)
     eeg = load_profile(window.setup.profile.value).eeg
     assert (eeg.stream, eeg.trigger_channel, eeg.channel, eeg.reference) == (
@@ -197,6 +197,7 @@ def test_from_a_new_rig_to_a_study(user, window, tmp_path, monkeypatch):
     user.click(study.export)
     user.wait(lambda: not study.worker.busy)
     assert sorted(path.name for path in bids.glob("sub-*")) == ["sub-P01", "sub-P02", "sub-P03"]
+    assert "Note: The export holds the choices that were made in Review" in study.findings.toPlainText()
     assert place_of(window.stop, window) == stop
 
 

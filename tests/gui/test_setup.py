@@ -9,6 +9,7 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QDialog, QLabel
 
+from analysis.common.errors import InputError
 from rig.acquisition.eeg import Eeg
 from rig.config import load_profile, load_protocol
 from rig.config.files import bundled
@@ -16,11 +17,15 @@ from rig.config.flicker import keys_of
 from rig.config.waveform import WAVEFORMS
 from rig.devices.clock import Clock
 from rig.devices.lsl_config import configure
+from rig.gui.forms import OptionForm
 from rig.gui.scope import for_display
 from rig.gui.setup.editor import ProtocolEditor
+from rig.gui.setup.profile import ProfileEditor
 from rig.gui.setup.setup_page import SetupPage
 from rig.gui.wording import for_the_window
+from rig.offline.study_options import StudyOptions
 from tests.gui.user import cells
+from tests.rigging import SHORT_PROTOCOL
 
 
 def test_the_preview_gives_the_papers_luminances_and_length(user, window):
@@ -80,7 +85,7 @@ def editing(user, window, protocol):
 
 
 def save_as(user, editor, path, monkeypatch):
-    monkeypatch.setattr("rig.gui.setup.editor.ask_new_file", lambda *_: path)
+    monkeypatch.setattr("rig.gui.setup.toml_editor.ask_new_file", lambda *_: path)
     user.click(editor.save)
     return path.read_text(encoding="utf-8")
 
@@ -152,6 +157,40 @@ def test_parameters_go_into_the_plan_and_not_on_to_the_next_participant(user, wi
     assert [plan.protocol.parameters["alpha"] for plan in plans] == [9.3, load_protocol(name).parameters["alpha"]]
 
 
+def test_an_empty_parameter_shows_the_value_that_would_be_used(user, window, tmp_path):
+    for alpha in (10, 8.5):
+        (path := tmp_path / f"{alpha}.toml").write_text(f"parameters.alpha = {alpha}\n{SHORT_PROTOCOL}", "utf-8")
+        window.setup.protocol.choose(str(path))
+        window.setup._refresh()
+        assert window.setup.parameters.inputs["alpha"].placeholderText() == str(alpha)
+
+
+def editing_profile(window, path, old, new):
+    path.write_text(bundled("hardware_profiles")["ni-usb-6229"].read_text("utf-8").replace(old, new), "utf-8")
+    window.setup.profile.choose(str(path))
+    window.setup.edit_profile()
+    return window.setup.findChild(ProfileEditor)
+
+
+def test_a_profiles_one_channel_and_its_lack_of_a_reference_are_shown_as_they_are(window, tmp_path):
+    editor = editing_profile(window, tmp_path / "ours.toml", "[eeg]", '[eeg]\nchannel = "O1"\nreference = []')
+    assert [editor.form.inputs[key].text() for key in ("eeg.channel", "eeg.reference")] == ["O1", "none"]
+    assert not editor.edited
+
+
+def test_a_look_at_another_daq_keeps_the_labs_own_wiring(window, tmp_path):
+    editor = editing_profile(window, tmp_path / "ours.toml", "max_volts = 5", "max_volts = 3.3")
+    for backend in ("arduino", "ni"):
+        editor.form.inputs["daq.backend"].choose(backend)
+    assert editor.data["leds"]["max_volts"] == 3.3
+    assert not editor.edited
+
+
+def test_a_profile_with_a_list_for_a_table_is_explained(window, tmp_path):
+    assert editing_profile(window, tmp_path / "ours.toml", "[beep]", "[[beep]]") is None
+    assert "ours.toml, beep" in window.notice.message.text()
+
+
 def test_a_reading_in_foot_lamberts_is_converted_and_lux_is_refused(user, window):
     window.setup.calibrate()
     dialog = window.setup.findChild(QDialog)
@@ -199,3 +238,11 @@ def test_the_display_filter_takes_out_offset_and_hum_and_keeps_alpha():
     ages, shown = for_display(Eeg(waves + 30_000, 100 + t, 1000, ("a", "b", "c")), [0, 1, 2], filtered=True)
     assert (ages[0], ages[-1]) == pytest.approx((-5, 0), abs=0.006)
     assert np.abs(shown).max(axis=1) == pytest.approx([20, 0, 0], abs=0.6)
+
+
+@pytest.mark.parametrize("typed", ["1,000", "1.000"])
+def test_a_thousand_is_not_read_as_one(qtbot, typed):
+    qtbot.addWidget(options := OptionForm(StudyOptions))
+    options.inputs["permutations"].setText(typed)
+    with pytest.raises(InputError, match="Permutations must be a whole number"):
+        options.options()

@@ -8,13 +8,14 @@ from PyQt5.QtGui import QHideEvent, QKeyEvent, QKeySequence
 from PyQt5.QtWidgets import QAbstractButton, QLineEdit, QPlainTextEdit, QShortcut, QWidget
 
 from rig.config.order import trial_order
+from rig.errors import EXPECTED
 from rig.gui.link import SessionLink
 from rig.gui.run.light import LightView
 from rig.gui.run.result import LiveFeed, ResultView
 from rig.gui.run.tally import Tally
 from rig.gui.scope import VISUAL, Scope
 from rig.gui.widgets import Bar, Text, button, column, heading, row
-from rig.gui.wording import EXPECTED, duration, explain
+from rig.gui.wording import duration, explain
 from rig.session import Plan, events
 from rig.storage.folder import SessionFolder
 
@@ -46,12 +47,8 @@ class RunPage(QWidget):
         self.log.setMaximumBlockCount(1000)
         self.note = QLineEdit()
         self.note.setPlaceholderText("Type a note, and press Enter")
-        for each in (
-            self.repeat,
-            self.tally.add,
-            self.tally.follow,
-        ):  # a click must leave Space with the button that pauses
-            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for each in (self.repeat, self.tally.add, self.tally.follow):
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click must leave Space with the button that pauses
         space = QShortcut(QKeySequence(Qt.Key.Key_Space), self, self._on_space)
         space.setAutoRepeat(False)
         self._lay_out()

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidget
 from analysis.common.errors import InputError
 from analysis.common.types import Progress
 from rig.config import Calibration, load_profile
-from rig.config.files import bundled, locate
+from rig.config.files import is_bundled, locate
 from rig.config.table import EYES
 from rig.errors import LedsMayBeLitError
 from rig.gui.dialogs import Editor
@@ -29,10 +29,7 @@ class CalibrationDialog(Editor):
         self._calibrator = calibrator = Calibrator(
             load_profile(profile, calibrated=False), dry_run=dry_run, stop=self._stop
         )
-        is_copy = (
-            calibrator.simulated
-            or locate(profile, "hardware_profiles").resolve() in bundled("hardware_profiles").values()
-        )
+        is_copy = calibrator.simulated or is_bundled(locate(profile, "hardware_profiles"), "hardware_profiles")
         folder = dry_run_folder() if calibrator.simulated else folder
         self._target = profile_to_write(profile, folder if is_copy else None, simulated=calibrator.simulated)
         super().__init__(parent)

@@ -11,13 +11,14 @@ from analysis.common.errors import InputError
 from analysis.common.text import safe_filename
 from rig.config import Profile, Protocol
 from rig.config.editing import edit_toml
-from rig.config.files import bundled, protocol_from, read_toml, toml_text
-from rig.gui.dialogs import Editor, ask_new_file, lay_out
+from rig.config.files import is_bundled, protocol_from, read_toml, toml_text
+from rig.errors import EXPECTED
 from rig.gui.forms import Field, KeyForm
 from rig.gui.setup.condition import ConditionForm
 from rig.gui.setup.preview import Preview
-from rig.gui.widgets import Text, button, column, delayed, heading, row, scrolling
-from rig.gui.wording import EXPECTED, explain
+from rig.gui.setup.toml_editor import TomlEditor
+from rig.gui.widgets import button, column, delayed, heading, row, scrolling
+from rig.gui.wording import explain
 from rig.light.limits import check_limits
 from rig.storage.folder import is_session, replace_text
 
@@ -32,43 +33,31 @@ GENERAL = {
 }
 
 
-class ProtocolEditor(Editor):
+class ProtocolEditor(TomlEditor):
     """`profile` is the rig against whose limits the light is checked. A bundled protocol is saved into `folder`."""
 
     def __init__(self, parent: QWidget, source: Path, *, profile: Profile | None, folder: Path) -> None:
-        self._text, self.data = toml_text(source), read_toml(source)
-        protocol_from(self.data, source)  # only a valid file is opened, so each key is of the kind that its field shows
-        super().__init__(parent)
-        self.setWindowTitle("Edit the protocol")
-        self.resize(1200, 680)
-        self._source, self._profile = source, profile
-        is_bundled = source.resolve() in bundled("protocols").values()
-        self._suggested = None if is_bundled else source
-        self._folder = folder if is_bundled else source.parent
-        if is_bundled:
-            self.data["name"] = f"{self.data.get('name', source.stem)}-edited"
-        self._as_opened = deepcopy(self.data)
+        text, data = toml_text(source), read_toml(source)
+        protocol_from(data, source)  # only a valid file is opened, so each key is of the kind that its field shows
+        if is_bundled(source, "protocols"):
+            data["name"] = f"{data.get('name', source.stem)}-edited"
+        super().__init__(parent, "Edit the protocol", data)
+        self._text, self._source, self._profile, self._folder = text, source, profile, folder
+        self._protocol: Protocol | None = None
         self._typing = delayed(self, self._validate)
 
         self.general, self.names, self.condition = KeyForm(GENERAL, self.data), QListWidget(), ConditionForm()
-        self.problem, self.preview = Text(), Preview()
+        self.preview = Preview()
         self.preview.hideColumn(1)  # the fields beside it say the same
         self.add, self.remove = button("&Add a condition", self._add), button("Remove", self._remove)
-        self.save = button("&Save as…", self._save, "primary")
         left = column(heading("Protocol"), self.general, heading("Conditions"), self.names, row(self.add, self.remove))
         middle = column(heading("The selected condition"), scrolling(self.condition))
-        body = row(left, middle, column(heading("Light"), self.preview), stretch=[3, 4, 6])
-        body.setSpacing(18)
-        lay_out(self, body, problem=self.problem, action=self.save, stretch=[1])
+        self._lay_out(row(left, middle, column(heading("Light"), self.preview), stretch=[3, 4, 6]))
 
         self.general.changed.connect(self._typing.start)
         self.condition.changed.connect(self._typing.start)
         self.names.currentRowChanged.connect(lambda place: self.condition.edit(self._conditions[place]))
         self._list_conditions(0)
-
-    @property
-    def edited(self) -> bool:
-        return self.data != self._as_opened
 
     @property
     def _conditions(self) -> list[dict[str, Any]]:
@@ -98,7 +87,7 @@ class ProtocolEditor(Editor):
         for place, condition in enumerate(self._conditions):
             if item := self.names.item(place):
                 item.setText(f"{condition.get('code', '')}   {condition.get('name', '')}")
-        self._protocol: Protocol | None = None
+        self._protocol = None
         try:
             self._protocol = protocol_from(deepcopy(self.data), self._source)
             self.preview.show_protocol(self._protocol)
@@ -110,23 +99,18 @@ class ProtocolEditor(Editor):
         self.save.setEnabled(self._protocol is not None)
         self.preview.setEnabled(self._protocol is not None)
 
-    def _save(self) -> None:
-        self._validate()
-        if not (protocol := self._protocol):
-            return
-        suggested = self._suggested or self._folder / f"{safe_filename(protocol.name)}.toml"
-        if not (path := ask_new_file(self, "Save the protocol", suggested, "TOML (*.toml)")):
-            return
-        try:
-            if path.resolve() in bundled("protocols").values() or is_session(path.parent):
-                raise InputError("A bundled protocol, or a session's own copy, is never changed. Save it elsewhere.")
-            _copy_samples(protocol, self._source.parent, path.parent)
-            replace_text(path, edit_toml(self._text, self.data))
-        except EXPECTED as error:
-            self.problem.say(str(error), "bad")
-            return
-        self.saved = path
-        self.accept()
+    def _suggested_path(self) -> Path:
+        assert self._protocol is not None
+        if is_bundled(self._source, "protocols"):
+            return self._folder / f"{safe_filename(self._protocol.name)}.toml"
+        return self._source
+
+    def _write(self, path: Path) -> None:
+        assert self._protocol is not None
+        if is_bundled(path, "protocols") or is_session(path.parent):
+            raise InputError("A bundled protocol, or a session's own copy, is never changed. Save it elsewhere.")
+        _copy_samples(self._protocol, self._source.parent, path.parent)
+        replace_text(path, edit_toml(self._text, self.data))
 
 
 def _copy_samples(protocol: Protocol, old_folder: Path, new_folder: Path) -> None:

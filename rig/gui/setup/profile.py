@@ -8,18 +8,18 @@ from PyQt5.QtWidgets import QWidget
 
 from analysis.common.channels import find_channel
 from analysis.common.errors import InputError
-from rig.config import Profile
+from rig.config import Profile, load_profile
 from rig.config.daq import DAQS
-from rig.config.files import bundled, locate, read_toml
+from rig.config.files import bundled, is_bundled, locate, read_toml
 from rig.config.table import validate
 from rig.devices.lsl import FoundStream, find_every_stream, unique_name
 from rig.devices.triggers import TRIGGER_BOXES
-from rig.gui.dialogs import Editor, ask_new_file, lay_out
 from rig.gui.forms import Field, KeyForm
 from rig.gui.scope import ALL, Scope
+from rig.gui.setup.toml_editor import TomlEditor
 from rig.gui.setup.watch import StreamWatch
 from rig.gui.widgets import Text, button, column, delayed, heading, row, scrolling
-from rig.gui.wording import EXPECTED, explain
+from rig.gui.wording import explain
 from rig.gui.worker import Worker
 from rig.storage.profiles import save_profile
 
@@ -27,6 +27,7 @@ _NONE: dict[str, Any] = {"None": None}
 _UNITS = {"As the stream says": None, "Microvolts": "uV", "Millivolts": "mV", "Volts": "V", "Counts": "counts"}
 _SENDERS = {"The DAQ's digital lines": "daq", "A serial box": "serial", "Nothing: time by markers": "none"}
 _OF_THE_STREAM = ("stream", "sfreq", "labels", "units", "microvolts_per_count", "trigger_channel", "trigger_stream")
+_WIRING = ("daq", "leds", "photodiodes", "beep")
 
 
 def _fields() -> dict[str, Field]:
@@ -51,28 +52,21 @@ def _fields() -> dict[str, Field]:
     }
 
 
-class ProfileEditor(Editor):
+class ProfileEditor(TomlEditor):
     """It starts from the profile `source`. A bundled one is saved as a copy, into `folder`. It lights no LED."""
 
     def __init__(self, parent: QWidget, source: str, *, folder: Path) -> None:
-        self._source = locate(source, "hardware_profiles")
-        self.data = read_toml(self._source)
-        super().__init__(parent)
-        self.setWindowTitle("Set up your rig")
-        self.resize(1200, 680)
-        is_bundled = self._source.resolve() in bundled("hardware_profiles").values()
-        self._suggested = folder / "my-rig.toml" if is_bundled else self._source
-        self._as_opened, self._streams = deepcopy(self.data), list[FoundStream]()
+        path = locate(source, "hardware_profiles")
+        super().__init__(parent, "Set up your rig", _read_for_the_form(path))
+        self._source, self._folder, self._streams = path, folder, list[FoundStream]()
         self._typing = delayed(self, self._validate, 400)
 
         self.worker, self.watch = Worker(self), StreamWatch(self)
         self.form, self.scope = KeyForm(_fields(), self.data), Scope(self.watch, channels=ALL)
-        self.problem, self.about = Text(), Text("Start the amplifier's LSL connector, then find its stream.", "muted")
-        self.search, self.save = button("&Find streams", self._find), button("&Save as…", self._save, "primary")
+        self.about = Text("Start the amplifier's LSL connector, then find its stream.", "muted")
+        self.search = button("&Find streams", self._find)
         left = column(row(heading("Amplifier, triggers and DAQ"), None, self.search), scrolling(self.form))
-        body = row(left, column(self.scope, self.about, stretch=[1]), stretch=[2, 3])
-        body.setSpacing(18)
-        lay_out(self, body, problem=self.problem, action=self.save, stretch=[1])
+        self._lay_out(row(left, column(self.scope, self.about, stretch=[1]), stretch=[2, 3]))
 
         self.form.changed.connect(self._on_changed)
         self.watch.connected.connect(self._on_connected)
@@ -80,10 +74,6 @@ class ProfileEditor(Editor):
         self.worker.failed.connect(self._on_stream_trouble)
         self.worker.busy_changed.connect(self.search.setDisabled)
         self._validate()
-
-    @property
-    def edited(self) -> bool:
-        return self.data != self._as_opened
 
     def done(self, result: int) -> None:
         self.worker.close()
@@ -99,23 +89,29 @@ class ProfileEditor(Editor):
         elif key in ("eeg.trigger_channel", "eeg.trigger_stream") and self.form.get(key):
             eeg.pop("trigger_stream" if key.endswith("channel") else "trigger_channel", None)
         elif key == "daq.backend":
-            self._wire_like_a_bundled_profile()
+            self._rewire()
         if key in ("eeg.stream", "eeg.trigger_channel", "eeg.trigger_stream", "daq.backend"):
             self.form.show_data()
         self._typing.start()
 
-    def _wire_like_a_bundled_profile(self) -> None:
-        """Another DAQ has other pins and rates, and needs its own calibration."""
-        backend, profiles = self.data["daq"]["backend"], bundled("hardware_profiles")
-        alike = (data for data in map(read_toml, profiles.values()) if data["daq"]["backend"] == backend)
-        template = next(alike, {"daq": {"backend": backend}})
-        for table in ("daq", "leds", "photodiodes", "beep", "calibration"):
-            self.data.pop(table, None)
-        self.data |= {table: template[table] for table in ("daq", "leds", "photodiodes", "beep") if table in template}
+    def _rewire(self) -> None:
+        """Another DAQ has other pins and rates, and needs its own calibration. The rig's own DAQ gets its own back."""
+        backend = self.data["daq"]["backend"]
+        if _backend(self._as_opened) == backend:
+            wiring = {key: deepcopy(self._as_opened.get(key)) for key in (*_WIRING, "calibration")}
+        else:
+            profiles = map(read_toml, bundled("hardware_profiles").values())
+            template = next((data for data in profiles if _backend(data) == backend), {"daq": {"backend": backend}})
+            wiring = {key: template.get(key) for key in _WIRING} | {"calibration": None}
+        for key, value in wiring.items():
+            if value is None:
+                self.data.pop(key, None)
+            else:
+                self.data[key] = value
 
     def _written(self) -> dict[str, Any]:
         data = deepcopy(self.data)
-        if [name.lower() for name in data.get("eeg", {}).get("reference", [])] == ["none"]:
+        if self.form.inputs["eeg.reference"].text().strip().lower() == "none":
             data["eeg"]["reference"] = []
         return data
 
@@ -124,7 +120,7 @@ class ProfileEditor(Editor):
 
     def _validate(self) -> None:
         for key in ("trigger.port", "trigger.box"):
-            self.form.inputs[key].setEnabled(self.form.get("trigger.kind") == "serial")
+            self.form.inputs[key].setEnabled(self.form.inputs["trigger.kind"].value == "serial")
         profile = None
         try:
             profile = self._profile()
@@ -168,16 +164,25 @@ class ProfileEditor(Editor):
     def _on_stream_trouble(self, error: Exception) -> None:
         self.about.say(explain(error), "warning")
 
-    def _save(self) -> None:
-        self._validate()
-        if self.save.isEnabled() and (path := ask_new_file(self, "Save the profile", self._suggested, "TOML (*.toml)")):
-            try:
-                save_profile(self._source, path, _changes(read_toml(self._source), self._written()))
-            except EXPECTED as error:
-                self.problem.say(explain(error), "bad")
-            else:
-                self.saved = path
-                self.accept()
+    def _suggested_path(self) -> Path:
+        return self._folder / "my-rig.toml" if is_bundled(self._source, "hardware_profiles") else self._source
+
+    def _write(self, path: Path) -> None:
+        save_profile(self._source, path, _changes(read_toml(self._source), self._written()))
+
+
+def _read_for_the_form(path: Path) -> dict[str, Any]:
+    """A profile with mistakes may be opened to mend them, as long as its tables are tables."""
+    data = read_toml(path)
+    if not all(isinstance(data.get(key.partition(".")[0], {}), dict) for key in _fields() if "." in key):
+        load_profile(path, calibrated=False)  # raises, and names the table
+    if data.get("eeg", {}).get("reference") == []:  # an empty field means that the protocol decides
+        data["eeg"]["reference"] = ["none"]
+    return data
+
+
+def _backend(data: dict[str, Any]) -> str:
+    return str(data.get("daq", {}).get("backend")).strip().lower()
 
 
 def _changes(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The choices that make a session's plan."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ from analysis.output.numbers import span
 from rig.config import Profile, Protocol, load_profile, load_protocol
 from rig.config.files import Kind, bundled, locate
 from rig.config.protocol import MAX_TRIALS
-from rig.devices.lsl import FoundStream, find_streams
+from rig.devices.lsl import FoundStream, find_streams, unique_name
+from rig.errors import EXPECTED
 from rig.gui.dialogs import Editor, ask_file, ask_folder, confirm
 from rig.gui.forms import Field, KeyForm
 from rig.gui.setup.calibration import CalibrationDialog
@@ -23,7 +25,7 @@ from rig.gui.setup.profile import ProfileEditor
 from rig.gui.setup.rehearsal import Rehearsal
 from rig.gui.setup.unfinished import Unfinished
 from rig.gui.widgets import Choice, Number, Part, Text, button, column, delayed, form, heading, row
-from rig.gui.wording import EXPECTED, duration, explain
+from rig.gui.wording import duration, explain
 from rig.gui.worker import Worker
 from rig.session import Plan
 from rig.session.plan import new_folder
@@ -56,6 +58,7 @@ class SetupPage(QWidget):
         self.stream, self.search = Choice(USUAL_STREAM), button("F&ind", self._find_streams)
         self.rehearsal, self.unfinished = Rehearsal(on=dry_run), Unfinished()
         self._values: dict[str, Any] = {}
+        self._defaults: dict[str, float] = {}
         self.parameters = KeyForm({}, self._values)
         self.summary, self.description = Text(role="headline"), Text(role="muted")
         self.preview, self.problem = Preview(), Text()
@@ -126,30 +129,19 @@ class SetupPage(QWidget):
         profile = None
         with suppress(*EXPECTED):
             profile = load_profile(self.profile.value)
-        try:
-            editor = ProtocolEditor(self, locate(self.protocol.value, "protocols"), profile=profile, folder=self.root)
-        except EXPECTED as error:
-            self.failed.emit(error)
-        else:
-            self._open(editor, self.protocol)
+        self._open(
+            self.protocol,
+            lambda name: ProtocolEditor(self, locate(name, "protocols"), profile=profile, folder=self.root),
+        )
 
     def edit_profile(self) -> None:
-        try:
-            editor = ProfileEditor(self, self.profile.value, folder=self.root)
-        except EXPECTED as error:
-            self.failed.emit(error)
-        else:
-            self._open(editor, self.profile)
+        self._open(self.profile, lambda name: ProfileEditor(self, name, folder=self.root))
 
     def calibrate(self) -> None:
-        try:
-            dialog = CalibrationDialog(
-                self, self.devices, self.profile.value, dry_run=self.rehearsal.on, folder=self.root
-            )
-        except EXPECTED as error:
-            self.failed.emit(error)
-        else:
-            self._open(dialog, self.profile)
+        self._open(
+            self.profile,
+            lambda name: CalibrationDialog(self, self.devices, name, dry_run=self.rehearsal.on, folder=self.root),
+        )
 
     def end_calibration(self) -> None:
         for dialog in self.findChildren(CalibrationDialog):
@@ -160,7 +152,14 @@ class SetupPage(QWidget):
         for dialog in self.findChildren(QDialog):
             dialog.done(QDialog.Rejected)
 
-    def _open(self, dialog: Editor, choice: Choice) -> None:
+    def _open(self, choice: Choice, editor_of: Callable[[str], Editor]) -> None:
+        """Open an editor on the file that is chosen."""
+        try:
+            dialog = editor_of(choice.value)
+        except EXPECTED as error:
+            self.failed.emit(error)
+            return
+
         def use_what_it_saved() -> None:
             if dialog.saved:
                 _choose_file(choice, str(dialog.saved))
@@ -194,8 +193,10 @@ class SetupPage(QWidget):
 
     def _with_parameters(self, protocol: Protocol) -> Protocol:
         """Offer a field for each of the protocol's parameters, and apply what is typed there."""
-        if list(protocol.parameters) != list(self.parameters.inputs):
-            self._values.clear()
+        if protocol.parameters != self._defaults:
+            if protocol.parameters.keys() != self._defaults.keys():
+                self._values.clear()
+            self._defaults = protocol.parameters
             fields = {
                 name: Field(f"This participant's {name}", f"{value:g}") for name, value in protocol.parameters.items()
             }
@@ -254,7 +255,8 @@ class SetupPage(QWidget):
         self.devices.submit(lambda _: find_streams(load_profile(profile, calibrated=False).lsl), self._offer_streams)
 
     def _offer_streams(self, streams: list[FoundStream]) -> None:
-        found = {f"{s.name} ({s.type}, {s.n_channels} channels, {s.sfreq:g} Hz)": s.name for s in streams}
+        named = {unique_name(stream, streams) or stream.name: stream for stream in streams}
+        found = {f"{name} ({s.type}, {s.n_channels} channels, {s.sfreq:g} Hz)": name for name, s in named.items()}
         self.stream.offer(USUAL_STREAM | found)
         self._refresh()
         if found:
