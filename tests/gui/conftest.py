@@ -1,14 +1,21 @@
+import functools
 import gc
 import os
 
 import pytest
+from matplotlib.figure import Figure
 from PyQt5.QtCore import QCoreApplication, QEvent, QSettings
 from PyQt5.QtWidgets import QMessageBox
 
+from rig.gui.review.review_page import ReviewPage
+from rig.gui.setup.setup_page import SetupPage
 from rig.gui.theme import apply_theme
 from rig.gui.window import Window
+from rig.session.live import warm_up
 from tests.gui.user import User
 from tests.rigging import SHORT_PROTOCOL
+
+warm_up_once = functools.cache(warm_up)
 
 
 @pytest.fixture(scope="session")
@@ -34,21 +41,54 @@ def memory(tmp_path):
 
 
 @pytest.fixture
-def window(qtbot, themed, memory):
-    window = Window(memory, dry_run=True)
-    window.resize(*map(int, os.environ.get("RIG_WINDOW", "1366x700").split("x")))
-    with qtbot.waitActive(window):
-        window.show()
-        window.activateWindow()
-    yield window
-    window.shut_down()
-    window.hide()
-    window.deleteLater()
+def unpainted(monkeypatch):
+    """A report's figures are laid out but not painted, which would take most of the time."""
+    if not os.environ.get("RIG_PICTURES"):
+        monkeypatch.setattr(Figure, "savefig", lambda *args, **kwargs: None)
+
+
+def show(qtbot, widget):
+    widget.resize(*map(int, os.environ.get("RIG_WINDOW", "1366x700").split("x")))
+    with qtbot.waitActive(widget):
+        widget.show()
+        widget.activateWindow()
+    return widget
+
+
+def delete(widget):
+    widget.hide()
+    widget.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.DeferredDelete)
 
 
 @pytest.fixture
-def user(qtbot, window, monkeypatch):
-    user = User(qtbot, window)
+def window(qtbot, themed, memory, monkeypatch):
+    monkeypatch.setattr("rig.gui.run.result.warm_up", warm_up_once)
+    yield (window := show(qtbot, Window(memory, dry_run=True)))
+    window.shut_down()
+    delete(window)
+
+
+@pytest.fixture
+def setup(qtbot, themed, memory):
+    """That page alone, which is made much sooner than the window."""
+    yield (page := show(qtbot, SetupPage(memory, dry_run=True)))
+    page.close_dialogs()
+    page.devices.close()
+    page.unfinished.worker.close()
+    delete(page)
+
+
+@pytest.fixture
+def review(qtbot, themed, memory):
+    yield (page := show(qtbot, ReviewPage(memory)))
+    page.worker.close()
+    page.trials.worker.close()
+    delete(page)
+
+
+@pytest.fixture
+def user(qtbot, request, monkeypatch):
+    user = User(qtbot, request.getfixturevalue("window") if "window" in request.fixturenames else None)
     monkeypatch.setattr(QMessageBox, "exec", lambda box: user.answer(box))
     return user

@@ -102,6 +102,7 @@ def place_of(widget, window):
     return QRect(widget.mapTo(window, QPoint()), widget.size())
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_from_a_new_rig_to_a_study(user, window, tmp_path, monkeypatch):
     setup, run, review, study, stop = (
         window.setup,
@@ -148,7 +149,7 @@ def test_from_a_new_rig_to_a_study(user, window, tmp_path, monkeypatch):
     review.trials.table.tick(1, False)
     user.type(review.options.bad_channels, "Cz")
     user.click(review.analyse)
-    user.wait_for_review()
+    user.wait_for(review)
     review.holo.condition.choose("3PAC")
     assert (read_choices(first).exclude_trials, read_choices(first).bad_channels) == ((3,), ("Cz",))
     for place in range(review.tabs.count()):

@@ -18,12 +18,6 @@ from tests.rigging import fast_plan, run_plan, short_protocol
 SITES = ["Oz", "O1", "O2", "Pz", "Cz", "Fz", "T7", "T8"]
 
 
-@pytest.fixture
-def review(user, window):
-    user.click(window.steps[window.review])
-    return window.review
-
-
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
@@ -35,13 +29,14 @@ def describe(user, dialog, **codes):
             user.type(field, text)
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_analysing_again_replaces_nothing(user, review, tmp_path, monkeypatch):
     folder, opened = tmp_path / "session", []
     run_plan(fast_plan(folder))
     analyze(*open_inputs([folder], changes={"reject_uv": 0})).save(folder / "results")
     before = contents(folder)
     review.open_session(folder)
-    assert user.wait_for_review().settings.reject_uv == 0
+    assert user.wait_for(review).settings.reject_uv == 0
     assert review.saved_in == folder / "results"
 
     review.options.channel.setCurrentText("O1")
@@ -53,9 +48,9 @@ def test_analysing_again_replaces_nothing(user, review, tmp_path, monkeypatch):
     assert not review.report.isEnabled()
     user.click(review.analyse)
     user.click(review.cancel)
-    assert user.wait_for_review().settings.channel == "Oz"
+    assert user.wait_for(review).settings.channel == "Oz"
     user.click(review.analyse)
-    user.wait_for_review()
+    user.wait_for(review)
     assert cells(review.trials.table)[0][-1] == "excluded by hand"
 
     monkeypatch.setattr("rig.gui.dialogs.QDesktopServices.openUrl", lambda url: opened.append(url) or True)
@@ -80,31 +75,31 @@ def two_lengths(tmp_path):
 
 def test_a_window_that_is_typed_holds_for_every_condition_also_after_reopening(user, review, two_lengths):
     review.open_session(two_lengths)
-    assert user.wait_for_review().settings_of("long").window == (0, 2)
+    assert user.wait_for(review).settings_of("long").window == (0, 2)
     review.options.ranges["window"][0].setValue(0.2)
     user.click(review.analyse)
-    assert user.wait_for_review().settings_of("long").window == (0.2, 1)
+    assert user.wait_for(review).settings_of("long").window == (0.2, 1)
 
     review.results.save(two_lengths / "results")
     review.open_session(two_lengths)
-    user.wait_for_review()
+    user.wait_for(review)
     assert review.saved_in == two_lengths / "results"
     review.options.channel.setCurrentText("O1")
     user.click(review.analyse)
-    assert user.wait_for_review().settings_of("long").window == (0.2, 1)
+    assert user.wait_for(review).settings_of("long").window == (0.2, 1)
 
 
 def test_results_of_other_conditions_are_not_taken_for_the_sessions(user, review, two_lengths):
     """Their trials are numbered otherwise, so unticking one would leave out another."""
     analyze(*open_inputs([two_lengths], conditions=parse_events(["2=10"]))).save(two_lengths / "results")
     review.open_session(two_lengths)
-    assert list(user.wait_for_review().conditions) == ["steady", "long"]
+    assert list(user.wait_for(review).conditions) == ["steady", "long"]
     assert review.saved_in is None
 
 
 def test_a_folder_that_is_no_session_is_explained(user, review, tmp_path):
     review.open_session(tmp_path)
-    assert user.wait_for_review() is None
+    assert user.wait_for(review) is None
     assert "is not a session" in review.status.text()
 
 
@@ -126,11 +121,11 @@ def test_another_labs_recording_in_every_view(user, review, tmp_path, monkeypatc
     assert "--units" not in dialog.problem.text()
     dialog.units.choose("uV")
     user.click(dialog.ok)
-    user.wait_for_review()
+    user.wait_for(review)
     review.options.reject.setValue(0)
     user.click(review.options.single_trial)
     user.click(review.analyse)
-    user.wait_for_review()
+    user.wait_for(review)
     carrier, modulation = cells(review.compare.table)
     assert carrier[:3] == ["nested", "6 of 6", "24"]
     assert (float(carrier[3]), float(modulation[3])) == pytest.approx((2, 3), rel=0.03)
@@ -140,7 +135,7 @@ def test_another_labs_recording_in_every_view(user, review, tmp_path, monkeypatc
     assert "greatest at O2" in holo.scalp_note.text()
     for frame in (10, 45):
         holo.slider.setValue(frame)
-        user.wait_for_review()
+        user.wait_for(review)
         powers.append(holo.plot.image.image[4:].sum())
     assert holo.reading.text().startswith("At 2.2")
     assert powers[1] > 4 * powers[0]
@@ -150,13 +145,13 @@ def test_another_labs_recording_in_every_view(user, review, tmp_path, monkeypatc
     )
     review.options.measure.choose("sje")
     user.click(review.analyse)
-    assert user.wait_for_review().measured["nested"].comodulogram.method == "sje"
+    assert user.wait_for(review).measured["nested"].comodulogram.method == "sje"
 
     review.tabs.setCurrentWidget(review.figures)
     review.figures.figure.setCurrentText("Trials kept")
     monkeypatch.setattr("rig.gui.review.figures.ask_new_file", lambda *_: tmp_path / "figure.svg")
     user.click(review.figures.save)
-    user.wait_for_review()
+    user.wait_for(review)
     assert "<svg" in (tmp_path / "figure.svg").read_text(encoding="utf-8")
 
 
@@ -165,12 +160,12 @@ def test_a_real_recording_without_oz(user, review, public_data):
     dialog = review.open_recording(path)
     describe(user, dialog, **{"2": ["20"]})
     user.click(dialog.ok)
-    assert user.wait_for_review() is None
+    assert user.wait_for(review) is None
     assert "no channel Oz" in review.status.text()
     review.options.channel.setCurrentText("Right AUX")
     review.options.reject.setValue(0)
     user.click(review.analyse)
-    user.wait_for_review()
+    user.wait_for(review)
     assert float(cells(review.compare.table)[0][3]) == pytest.approx(6.1, abs=0.15)
 
 
@@ -181,11 +176,11 @@ def test_components_are_explored_masked_and_removed(user, review, tmp_path):
     dialog = review.open_recording(path)
     describe(user, dialog, go=["0"])
     user.click(dialog.ok)
-    n_kept = user.wait_for_review().conditions["go"].n_kept
+    n_kept = user.wait_for(review).conditions["go"].n_kept
     view, explorer = review.components, review.components.explorer
     review.tabs.setCurrentWidget(view)
     user.click(view.unmix)
-    user.wait_for_review()
+    user.wait_for(review)
     eye = [row[1] for row in cells(view.table)].index("eye")
     view.table.selectRow(eye)
 
@@ -200,17 +195,17 @@ def test_components_are_explored_masked_and_removed(user, review, tmp_path):
 
     view.table.tick(eye, True)
     user.click(review.analyse)
-    results = user.wait_for_review()
+    results = user.wait_for(review)
     assert [each.index for each in results.removal.removed] == [eye]
     assert results.conditions["go"].n_kept > n_kept
 
     user.type(review.options.more.inputs["seed"], "5")  # its components are others, under the same numbers
     user.click(review.analyse)
-    assert user.wait_for_review() is results
+    assert user.wait_for(review) is results
     assert "another seed" in review.status.text()
     view.table.tick(eye, False)
     user.click(review.analyse)
-    assert user.wait_for_review().settings.seed == 5
+    assert user.wait_for(review).settings.seed == 5
     assert (view.table.isVisible(), view.unmix.isVisible()) == (False, True)
 
 

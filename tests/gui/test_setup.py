@@ -28,8 +28,7 @@ from tests.gui.user import cells
 from tests.rigging import SHORT_PROTOCOL
 
 
-def test_the_preview_gives_the_papers_luminances_and_length(user, window):
-    setup = window.setup
+def test_the_preview_gives_the_papers_luminances_and_length(user, setup):
     setup.protocol.choose("experiment1")
     user.wait(lambda: setup.summary.text() == "240 trials, 18 min")
     light = {row[0]: (float(row[2]), float(row[3])) for row in cells(setup.preview)}
@@ -38,13 +37,13 @@ def test_the_preview_gives_the_papers_luminances_and_length(user, window):
     assert light["3PAC"] == pytest.approx((2 / 3 * 19.6, 39.2), abs=0.15)
 
 
-def test_choices_are_remembered_but_a_dry_run_is_not(user, window, memory):
-    user.type(window.setup.participant, "P07")
-    window.setup.protocol.choose("dichoptic")
-    user.wait(window.setup.go.isEnabled)
+def test_choices_are_remembered_but_a_dry_run_is_not(user, setup, memory):
+    user.type(setup.participant, "P07")
+    setup.protocol.choose("dichoptic")
+    user.wait(setup.go.isEnabled)
     later = SetupPage(memory, dry_run=False)
     user.qtbot.addWidget(later)
-    assert (later.participant.text(), later.protocol.value, later.root) == ("P07", "dichoptic", window.setup.root)
+    assert (later.participant.text(), later.protocol.value, later.root) == ("P07", "dichoptic", setup.root)
     assert (later.rehearsal.on, later.profile.value) == (False, "ni-usb-6229")
 
 
@@ -78,10 +77,10 @@ def test_a_stream_that_is_found_goes_into_the_plan(user, window):
     assert [(plan.eeg_stream, plan.speed) for plan in plans] == [("Window's amp", 1)]
 
 
-def editing(user, window, protocol):
-    window.setup.protocol.choose(protocol)
-    window.setup.edit_protocol()
-    return window.setup.findChild(ProtocolEditor)
+def editing(user, setup, protocol):
+    setup.protocol.choose(protocol)
+    setup.edit_protocol()
+    return setup.findChild(ProtocolEditor)
 
 
 def save_as(user, editor, path, monkeypatch):
@@ -90,9 +89,9 @@ def save_as(user, editor, path, monkeypatch):
     return path.read_text(encoding="utf-8")
 
 
-def test_every_bundled_protocol_is_previewed_and_survives_the_editor(user, window):
+def test_every_bundled_protocol_is_previewed_and_survives_the_editor(user, setup):
     for name, path in bundled("protocols").items():
-        editor = ProtocolEditor(window, path, profile=None, folder=path.parent)
+        editor = ProtocolEditor(setup, path, profile=None, folder=path.parent)
         for place in range(editor.names.count()):
             editor.names.setCurrentRow(place)
         assert editor.save.isEnabled(), name
@@ -100,8 +99,8 @@ def test_every_bundled_protocol_is_previewed_and_survives_the_editor(user, windo
         assert not editor.edited, name
 
 
-def test_the_editor_offers_every_waveform_with_its_own_keys(user, window):
-    editor = editing(user, window, "experiment1")
+def test_the_editor_offers_every_waveform_with_its_own_keys(user, setup):
+    editor = editing(user, setup, "experiment1")
     editor.names.setCurrentRow(4)
     for name, entry in WAVEFORMS.items():
         editor.condition.lights[0].inputs["waveform"].choose(name)
@@ -109,8 +108,8 @@ def test_the_editor_offers_every_waveform_with_its_own_keys(user, window):
         assert set(editor.data["conditions"][4]) <= {"name", "code", "waveform", *keys_of(entry)}
 
 
-def test_the_editor_validates_as_one_types_and_keeps_comments_and_other_keys(user, window, tmp_path, monkeypatch):
-    editor = editing(user, window, "experiment1")
+def test_the_editor_validates_as_one_types_and_keeps_comments_and_other_keys(user, setup, tmp_path, monkeypatch):
+    editor = editing(user, setup, "experiment1")
     editor.names.setCurrentRow(4)
     (light,), general = editor.condition.lights, editor.general.inputs
     user.type(light.inputs["modulation"], "20")
@@ -131,12 +130,12 @@ def test_the_editor_validates_as_one_types_and_keeps_comments_and_other_keys(use
     assert [conditions[-1][eye]["frequency"] for eye in ("left", "right")] == [10, {"from": 5, "to": 20}]
     comments = re.findall("#.*", bundled("protocols")["experiment1"].read_text(encoding="utf-8"))
     assert re.findall("#.*", text) == comments != []
-    analysis = load_protocol(window.setup.protocol.value).analysis
+    analysis = load_protocol(setup.protocol.value).analysis
     assert (analysis.reference, analysis.window) == (("A1", "A2"), (0.5, 2))
 
 
-def test_edits_are_not_dropped_unasked(user, window):
-    editor, user.agrees = editing(user, window, "experiment1"), False
+def test_edits_are_not_dropped_unasked(user, setup):
+    editor, user.agrees = editing(user, setup, "experiment1"), False
     user.type(editor.general.inputs["description"], "Mine")
     editor.close()
     assert editor.isVisible()
@@ -157,29 +156,29 @@ def test_parameters_go_into_the_plan_and_not_on_to_the_next_participant(user, wi
     assert [plan.protocol.parameters["alpha"] for plan in plans] == [9.3, load_protocol(name).parameters["alpha"]]
 
 
-def test_an_empty_parameter_shows_the_value_that_would_be_used(user, window, tmp_path):
+def test_an_empty_parameter_shows_the_value_that_would_be_used(user, setup, tmp_path):
     for alpha in (10, 8.5):
         (path := tmp_path / f"{alpha}.toml").write_text(f"parameters.alpha = {alpha}\n{SHORT_PROTOCOL}", "utf-8")
-        window.setup.protocol.choose(str(path))
-        window.setup._refresh()
-        assert window.setup.parameters.inputs["alpha"].placeholderText() == str(alpha)
+        setup.protocol.choose(str(path))
+        setup._refresh()
+        assert setup.parameters.inputs["alpha"].placeholderText() == str(alpha)
 
 
-def editing_profile(window, path, old, new):
+def editing_profile(setup, path, old, new):
     path.write_text(bundled("hardware_profiles")["ni-usb-6229"].read_text("utf-8").replace(old, new), "utf-8")
-    window.setup.profile.choose(str(path))
-    window.setup.edit_profile()
-    return window.setup.findChild(ProfileEditor)
+    setup.profile.choose(str(path))
+    setup.edit_profile()
+    return setup.findChild(ProfileEditor)
 
 
-def test_a_profiles_one_channel_and_its_lack_of_a_reference_are_shown_as_they_are(window, tmp_path):
-    editor = editing_profile(window, tmp_path / "ours.toml", "[eeg]", '[eeg]\nchannel = "O1"\nreference = []')
+def test_a_profiles_one_channel_and_its_lack_of_a_reference_are_shown_as_they_are(setup, tmp_path):
+    editor = editing_profile(setup, tmp_path / "ours.toml", "[eeg]", '[eeg]\nchannel = "O1"\nreference = []')
     assert [editor.form.inputs[key].text() for key in ("eeg.channel", "eeg.reference")] == ["O1", "none"]
     assert not editor.edited
 
 
-def test_a_look_at_another_daq_keeps_the_labs_own_wiring(window, tmp_path):
-    editor = editing_profile(window, tmp_path / "ours.toml", "max_volts = 5", "max_volts = 3.3")
+def test_a_look_at_another_daq_keeps_the_labs_own_wiring(setup, tmp_path):
+    editor = editing_profile(setup, tmp_path / "ours.toml", "max_volts = 5", "max_volts = 3.3")
     for backend in ("arduino", "ni"):
         editor.form.inputs["daq.backend"].choose(backend)
     assert editor.data["leds"]["max_volts"] == 3.3
@@ -187,13 +186,13 @@ def test_a_look_at_another_daq_keeps_the_labs_own_wiring(window, tmp_path):
 
 
 def test_a_profile_with_a_list_for_a_table_is_explained(window, tmp_path):
-    assert editing_profile(window, tmp_path / "ours.toml", "[beep]", "[[beep]]") is None
+    assert editing_profile(window.setup, tmp_path / "ours.toml", "[beep]", "[[beep]]") is None
     assert "ours.toml, beep" in window.notice.message.text()
 
 
-def test_a_reading_in_foot_lamberts_is_converted_and_lux_is_refused(user, window):
-    window.setup.calibrate()
-    dialog = window.setup.findChild(QDialog)
+def test_a_reading_in_foot_lamberts_is_converted_and_lux_is_refused(user, setup):
+    setup.calibrate()
+    dialog = setup.findChild(QDialog)
     user.type(dialog.fields["left", 5], "300 lux")
     assert "lux" in dialog.status.text().lower()
     assert dialog._readings() is None
@@ -206,29 +205,29 @@ def test_remedies_name_the_windows_own_controls():
     assert for_the_window("Name it with --trigger-channel.") == "Name it with Trigger channel."
 
 
-def test_a_calibration_finds_the_simulated_leds_and_becomes_the_profile(user, window):
-    window.setup.calibrate()
-    dialog = window.setup.findChild(QDialog)
+def test_a_calibration_finds_the_simulated_leds_and_becomes_the_profile(user, setup):
+    setup.calibrate()
+    dialog = setup.findChild(QDialog)
     assert not any(button.isEnabled() for button in (dialog.sweep, *dialog.lights.values()))
     for button in (dialog.nobody, next(iter(dialog.lights.values())), dialog.sealed, dialog.sweep):
         user.click(button)
     user.wait(lambda: dialog.saved)
     dialog.reject()
-    calibration = load_profile(window.setup.profile.value).calibration
-    assert not window.setup.root.exists()  # a rehearsal's calibration is not filed among the sessions
+    calibration = load_profile(setup.profile.value).calibration
+    assert not setup.root.exists()  # a rehearsal's calibration is not filed among the sessions
     assert [eye.luminance[-1] for eye in calibration.eyes] == pytest.approx([48, 46], rel=0.01)
 
 
-def test_closing_the_calibration_darkens_a_lit_led(user, window, monkeypatch):
+def test_closing_the_calibration_darkens_a_lit_led(user, setup, monkeypatch):
     monkeypatch.setattr("rig.session.calibrate.FastClock", lambda speed: Clock())
-    window.setup.calibrate()
-    dialog = window.setup.findChild(QDialog)
+    setup.calibrate()
+    dialog = setup.findChild(QDialog)
     daq = dialog._calibrator._daq
     user.click(dialog.nobody)
     user.click(dialog.lights["right", 5])
     user.wait(lambda: daq.led_volts.tolist() == [0, 5])
     user.qtbot.keyClick(dialog, Qt.Key_Escape)
-    user.qtbot.waitUntil(lambda: not window.setup.findChild(QDialog), timeout=30_000)  # the light would last 60 s
+    user.qtbot.waitUntil(lambda: not setup.findChild(QDialog), timeout=30_000)  # the light would last 60 s
     assert not daq.led_volts.any()
 
 

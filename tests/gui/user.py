@@ -10,10 +10,11 @@ PATIENCE_MS = 120_000
 
 
 class User:
-    def __init__(self, qtbot, window):
+    def __init__(self, qtbot, window=None):
         self.qtbot, self.window = qtbot, window
         self.events, self.questions, self.agrees = [], [], True
-        window.link.happened.connect(self.events.append)
+        if window:
+            window.link.happened.connect(self.events.append)
 
     def answer(self, box):
         self.questions.append(box.text())
@@ -65,9 +66,9 @@ class User:
         self.wait(lambda: daq.led_volts.max() > 1)
         return daq
 
-    def wait_for_review(self):
-        self.wait(lambda: not self.window.review.worker.busy)
-        return self.window.review.results
+    def wait_for(self, review):
+        self.wait(lambda: not review.worker.busy)
+        return review.results
 
     @property
     def saved(self):
