@@ -37,12 +37,20 @@ class LedsMayBeLitError(RigError):
 
 
 EXPECTED = (InputError, MissingExtraError, RigError, OSError)
-"""Errors whose own words say what to do."""
+"""Errors that are no bug of ours, and are shown without a traceback."""
 OUT_OF_MEMORY = "The computer ran out of memory. Close other programs, or take less at once."
 
 
 def remedy_for(error: OSError) -> str:
     return REMEDIES.get(error.errno or 0, "Check that its disk is connected, or choose another folder.")
+
+
+def with_remedy(error: BaseException) -> str:
+    """One of the `EXPECTED` errors in words. The system's own give no remedy, so one is added if it is known."""
+    if isinstance(error, OSError) and error.errno in REMEDIES:
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror}. {remedy_for(error)}"
+    return str(error)
 
 
 def explain(error: Exception) -> str:

@@ -25,7 +25,7 @@ from rig.cli.commands.resume import resume
 from rig.cli.commands.run import run
 from rig.cli.commands.verify import verify
 from rig.cli.help import Command, Group
-from rig.errors import EXPECTED, OUT_OF_MEMORY
+from rig.errors import EXPECTED, OUT_OF_MEMORY, with_remedy
 from rig.signals import interrupt_on_termination
 
 app = typer.Typer(cls=Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -69,5 +69,5 @@ def main(args: list[str] | None = None) -> None:
         print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
         sys.exit(1)
     except EXPECTED as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {with_remedy(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -209,7 +209,7 @@ def _export_each(sessions: list[Listed], root: Path, how: dict[str, Any], progre
                 export.lines += [f"    Note: {note}" for note in origin.notes]
             export.n_done += 1
         except EXPECTED as error:
-            export.lines.append(f"{session.participant}: {error}")
+            export.lines.append(f"{session.participant}: {explain(error)}")
             export.n_failed += 1
     return export
 

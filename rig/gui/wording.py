@@ -3,7 +3,7 @@
 import math
 import re
 
-from rig.errors import EXPECTED, OUT_OF_MEMORY, unexpected
+from rig.errors import EXPECTED, OUT_OF_MEMORY, unexpected, with_remedy
 
 _CONTROLS = {
     "`rig calibrate`": "Calibrate (in Set up)",
@@ -36,7 +36,7 @@ def names_in(typed: str) -> list[str]:
 
 def explain(error: BaseException) -> str:
     if isinstance(error, EXPECTED):
-        return for_the_window(str(error))
+        return for_the_window(with_remedy(error))
     return OUT_OF_MEMORY if isinstance(error, MemoryError) else unexpected(error)
 
 

@@ -51,4 +51,6 @@ def test_they_are_listed_and_copied_but_nothing_is_overwritten(rig, tmp_path):
     (tmp_path / "chirp.toml").write_text("mine", encoding="utf-8")
     assert rig("protocols", "chirp", "--out", tmp_path / "chirp.toml")[0] == 2
     assert (tmp_path / "chirp.toml").read_text(encoding="utf-8") == "mine"
+    status, _, err = rig("protocols", "echoes", "--out", tmp_path / "chirp.toml" / "folder")
+    assert (status, "Errno" in err, "another folder." in err) == (1, False, True)
     assert "Choose from: alpha-entrainment" in rig("protocols", "chrip")[2]
