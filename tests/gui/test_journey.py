@@ -75,7 +75,7 @@ def set_up_the_rig(user, window, target, monkeypatch):
         user.type(fields["eeg.reference"], "TP7 + TP8")
         user.wait(lambda: "is valid" in editor.problem.text() and editor.scope.traces.lines)
         look(editor, "1-profile")
-        monkeypatch.setattr("rig.gui.setup.profile.ask_new_file", lambda *_: target)
+        monkeypatch.setattr("rig.gui.setup.toml_editor.ask_new_file", lambda *_: target)
         user.click(editor.save)
     eeg = load_profile(window.setup.profile.value).eeg
     assert (eeg.stream, eeg.trigger_channel, eeg.channel, eeg.reference) == (
@@ -102,6 +102,7 @@ def place_of(widget, window):
     return QRect(widget.mapTo(window, QPoint()), widget.size())
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_from_a_new_rig_to_a_study(user, window, tmp_path, monkeypatch):
     setup, run, review, study, stop = (
         window.setup,
@@ -148,7 +149,7 @@ def test_from_a_new_rig_to_a_study(user, window, tmp_path, monkeypatch):
     review.trials.table.tick(1, False)
     user.type(review.options.bad_channels, "Cz")
     user.click(review.analyse)
-    user.wait_for_review()
+    user.wait_for(review)
     review.holo.condition.choose("3PAC")
     assert (read_choices(first).exclude_trials, read_choices(first).bad_channels) == ((3,), ("Cz",))
     for place in range(review.tabs.count()):
@@ -197,6 +198,7 @@ def test_from_a_new_rig_to_a_study(user, window, tmp_path, monkeypatch):
     user.click(study.export)
     user.wait(lambda: not study.worker.busy)
     assert sorted(path.name for path in bids.glob("sub-*")) == ["sub-P01", "sub-P02", "sub-P03"]
+    assert "Note: The export holds the choices that were made in Review" in study.findings.toPlainText()
     assert place_of(window.stop, window) == stop
 
 
