@@ -14,10 +14,11 @@ from analysis.common.tables import Table, parse_table
 from analysis.common.text import check_file, read_text
 from analysis.common.types import Array
 from analysis.io.bids import sidecar
-from analysis.io.columns import read_seconds, split_unit
+from analysis.io.columns import read_seconds, seconds_per, split_unit
 from analysis.io.events import Event, event_code, is_span
 from analysis.io.limits import MAX_EVENTS
 from analysis.io.source import Source
+from analysis.io.timestamps import Timeline
 from analysis.io.tracks import Role, Track
 from analysis.io.vendors import as_events, reading
 
@@ -52,7 +53,8 @@ def with_events_file(source: Source, path: Path, wanted: str | None) -> Source:
     check_file(path, max_bytes=_MAX_BYTES)
     columns: list[Track] = []
     if path.name.lower().endswith((".fif", ".fif.gz")):
-        events = _from_fif(path, source.raw)
+        events, notes = _from_fif(path, source.raw)
+        source = source.warned(*notes)
     else:
         table = parse_table(read_text(path, max_bytes=_MAX_BYTES).split("\n"), path)
         timed = _timed_rows(table)
@@ -72,15 +74,21 @@ def with_events_file(source: Source, path: Path, wanted: str | None) -> Source:
     return replace(source, tracks=[whole, *columns, *own], spans=spans)
 
 
-def _from_fif(path: Path, raw: mne.io.BaseRaw) -> list[Event]:
+def _from_fif(path: Path, raw: mne.io.BaseRaw) -> tuple[list[Event], list[str]]:
+    """The events, and a warning if the moment from which they count had to be guessed."""
     with reading(path, "MNE's events"):
         if "annot" not in path.name.lower():
-            return [Event(float(sample - raw.first_samp), str(code)) for sample, _, code in mne.read_events(path)]
+            return [Event(float(sample - raw.first_samp), str(code)) for sample, _, code in mne.read_events(path)], []
         found = mne.read_annotations(path)
-    start = raw.first_time
-    if found.orig_time and raw.info["meas_date"]:
-        start -= (found.orig_time - raw.info["meas_date"]).total_seconds()
-    return as_events(found, raw.info["sfreq"], start)
+    start, date, said = raw.first_time, raw.info["meas_date"], []
+    if date:  # annotations that have no date of their own then count from the first sample
+        start = start - (found.orig_time - date).total_seconds() if found.orig_time else 0.0
+    elif start and not found.orig_time:
+        said.append(
+            f"The onsets in {path.name} were counted from the recording's own zero, {start:g} s before its first "
+            "sample, as MNE saves them. If they count from the first sample, give them as a table with --events."
+        )
+    return as_events(found, raw.info["sfreq"], start), said
 
 
 def _timed_rows(table: Table) -> Table:
@@ -98,19 +106,38 @@ def _from_table(table: Table, source: Source, wanted: str | None) -> list[Event]
     if not table.header:
         return _from_bare_table(table, source)
     names = list(map(_plain_name, table.header))
+    moments = None
     if (onset := next((name for name in _ONSET if name in names), None)) is not None:
         table.find(onset)  # refuses twins
-        samples = _place(read_seconds(table, names.index(onset)), source, by_clock=onset.startswith("time"))
+        moments = _moments(read_seconds(table, names.index(onset)), source, by_clock=onset.startswith("time"))
+        samples = _place(moments, source)
     elif (column := table.find(*_SAMPLE)) is not None:
         samples = _whole_numbers(table, column)
     else:
         raise InputError(f'{table.path} needs a column "onset" (seconds) or "sample". It has: {", ".join(names)}.')
-    duration = names.index("duration") if "duration" in names else None
     codes = _codes(table, needed=not wanted)
-    lengths = np.zeros(len(codes))
-    if duration is not None and any(map(is_span, codes)):
-        lengths = np.nan_to_num(table.numbers(duration)).clip(0, 1e9) * source.raw.info["sfreq"]
-    return list(map(Event, samples.tolist(), codes, lengths.tolist()))
+    durations = np.zeros(len(codes))
+    if "duration" in names and any(map(is_span, codes)):
+        durations = _durations(table, names.index("duration"))
+    events = list(map(Event, samples.tolist(), codes, (durations * source.raw.info["sfreq"]).tolist()))
+    if moments is not None and source.timeline:
+        for row in np.flatnonzero(np.isnan(samples)):
+            events[row] = _recorded_part(events[row], moments[row], durations[row], source.timeline)
+    return events
+
+
+def _durations(table: Table, column: int) -> Array:
+    """In seconds, unless the title names another unit of time; 0 where there is none."""
+    scale = seconds_per(split_unit(table.header[column])[1]) or 1.0
+    return np.nan_to_num(table.numbers(column)).clip(0, 1e9) * scale
+
+
+def _recorded_part(event: Event, moment: float, duration: float, timeline: Timeline) -> Event:
+    """A span that begins while nothing is being recorded still marks the samples that it reaches."""
+    first, stop = np.searchsorted(
+        timeline.times, np.array([moment, moment + duration]) - 0.5 / timeline.effective_sfreq
+    )
+    return Event(float(first), event.code, float(stop - first)) if event.is_span and stop > first else event
 
 
 def _plain_name(title: str) -> str:
@@ -156,7 +183,7 @@ def _columns(table: Table, events: list[Event]) -> list[Track]:
 def _from_bare_table(table: Table, source: Source) -> list[Event]:
     """Without a header: seconds and code, or MNE's sample, (seconds,) previous value and code."""
     if table.n_columns == 2:
-        samples = _place(read_seconds(table, 0), source, by_clock=False)
+        samples = _place(_moments(read_seconds(table, 0), source, by_clock=False), source)
     elif table.n_columns in (3, 4) and re.search(r"(\.eve|eve\.txt|eve\.lst)$", table.path.name.lower()):
         samples = _whole_numbers(table, 0) - source.raw.first_samp
     else:
@@ -175,10 +202,14 @@ def _whole_numbers(table: Table, column: int) -> Array:
     return samples
 
 
-def _place(seconds: Array, source: Source, *, by_clock: bool) -> Array:
-    """The samples at some seconds from the start, or `by_clock` of the recording's own stamps if they lie on it."""
+def _moments(seconds: Array, source: Source, *, by_clock: bool) -> Array:
+    """Seconds from the start, on the clock of the recording's stamps if it has any. `by_clock`, they may be on it."""
     if source.timeline is None:
-        return np.rint(seconds * source.raw.info["sfreq"])
+        return seconds
     start = source.timeline.times[0]
-    on_clock = by_clock and np.median(seconds) >= start
-    return source.timeline.locate(seconds if on_clock else seconds + start)
+    return seconds if by_clock and np.median(seconds) >= start else seconds + start
+
+
+def _place(moments: Array, source: Source) -> Array:
+    """The sample at each of some `_moments`."""
+    return source.timeline.locate(moments) if source.timeline else np.rint(moments * source.raw.info["sfreq"])

@@ -35,6 +35,12 @@ class Event(NamedTuple):
         """Whether it marks data to avoid, and not something that happened."""
         return is_span(self.code)
 
+    def from_first_sample(self) -> Event:
+        """Itself; but of a span that began before the recording and reaches into it, the part that is inside."""
+        if self.sample < 0 < self.sample + self.n_samples and self.is_span:
+            return self._replace(sample=0.0, n_samples=self.sample + self.n_samples)
+        return self
+
 
 def is_span(code: str) -> bool:
     """Whether a code marks bad data or a seam, as MNE's "BAD_..." and "EDGE boundary" do. "edges10" is an event."""

@@ -118,7 +118,9 @@ def open_recording(
     path, raw = request.path, source.raw
 
     source = _with_channel_tracks(source, contents)
-    events_file = Path(events) if events is not None else None if source.epoch else events_beside(path)
+    events_file = None if events is None else Path(events)
+    if events is None and not source.epoch:
+        events_file = events_beside(path)
     if events_file:
         source = with_events_file(source, events_file, wanted)
     used = named(wanted, source.tracks) if wanted else [track for track in source.tracks if track.role == Role.USUAL]
@@ -192,7 +194,7 @@ def _with_channel_tracks(source: Source, contents: Contents) -> Source:
             (name,),
             lambda mask: from_line(raw[index][0][0] / applied, sfreq, mask),
             role,
-            True,
+            exact=True,
         )
 
     taken = {one.names[0] for one in source.tracks if one.exact}
@@ -204,7 +206,7 @@ def _within(path: Path, raw: mne.io.BaseRaw, events: Sequence[Event]) -> tuple[l
     """The events for which there is EEG, each once, and a sentence on any others."""
     if len(events) > MAX_EVENTS:
         raise InputError(f"{path} has more events than the limit of {MAX_EVENTS:,}. Give the right ones with --events.")
-    n_samples = raw.n_times
+    n_samples, events = raw.n_times, [event.from_first_sample() for event in events]
     inside = [event for event in dict.fromkeys(events) if 0 <= event.sample < n_samples and event.code]
     outside = Counter(event.code for event in events if not 0 <= event.sample < n_samples)
     listed = ", ".join(f"{code} ×{count}" for code, count in outside.most_common(10))

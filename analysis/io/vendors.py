@@ -49,7 +49,7 @@ def reading(path: Path, label: str) -> Iterator[list[str]]:
         except Exception as error:  # other people's readers raise whatever their parsing runs into
             raise InputError(
                 f"{path} cannot be read as {label}. Check that it is a whole recording, and that the files that belong "
-                f'with it are beside it. The reader said: "{error or type(error).__name__}"'
+                f'with it are beside it. The reader said: "{str(error) or type(error).__name__}"'
             ) from error
     said = dict.fromkeys(" ".join(str(warning.message).split()) for warning in caught)
     noticed += [_in_plain_words(text, label) for text in said if not _HARMLESS.search(text)]

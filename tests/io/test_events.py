@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from analysis.common.errors import InputError
-from analysis.io import read_recording
+from analysis.io import open_recording, read_recording
 from analysis.io.events import event_code
 from tests.io.files import SAVED_AS, csv_recording, eeg, events_of
 
@@ -68,6 +68,34 @@ def test_the_rigs_buttons_keep_their_names_and_a_guarded_formula_its_text(record
     assert events_of(read_recording(recording)) == [(50, "button/left"), (100, "=1+1")]
 
 
+@pytest.mark.parametrize("timed", [True, False], ids=["with times", "without"])
+@pytest.mark.parametrize(
+    ("text", "start", "seconds"),
+    [
+        ("onset (ms),duration (ms),code\n100,200,BAD_x\n600,n/a,1\n", 0.1, 0.2),
+        ("onset (ms),duration,code\n100,0.2,BAD_x\n600,n/a,1\n", 0.1, 0.2),
+        ("onset,duration,code\n-0.1,0.3,BAD_x\n0.6,n/a,1\n", 0, 0.2),
+    ],
+    ids=["milliseconds", "two units", "begun before the recording"],
+)
+def test_a_bad_stretch_covers_the_samples_that_its_row_says(recording, timed, text, start, seconds):
+    if not timed:
+        recording.write_text("Oz\n" + "\n".join(map(str, eeg(1, 300)[0])), encoding="utf-8")
+    recording.with_name("run_events.csv").write_text(text, encoding="utf-8")
+    opened = open_recording(recording, sfreq=250)
+    bad, trial = opened.raw.annotations
+    assert (bad["description"], trial["description"], opened.warnings) == ("BAD_x", "1", ())
+    assert (bad["onset"], bad["duration"]) == pytest.approx((start, seconds))
+
+
+def test_a_bad_stretch_that_begins_in_a_gap_is_kept(recording):
+    rows = csv_recording()[0].splitlines()
+    recording.write_text("\n".join(rows[:101] + rows[201:]), encoding="utf-8")  # 0.4 to 0.8 s are lost
+    recording.with_name("run_events.csv").write_text("onset,duration,code\n0.1,0,1\n0.7,0.3,BAD_x\n", encoding="utf-8")
+    (bad,) = (each for each in read_recording(recording).annotations if each["description"] == "BAD_x")
+    assert (bad["onset"], bad["duration"]) == pytest.approx((0.4, 0.2))
+
+
 def test_two_events_files_need_a_choice(recording):
     for name in ("run_events.csv", "run_events.tsv"):
         recording.with_name(name).touch()
@@ -91,3 +119,16 @@ def test_events_of_a_cropped_fif_file_are_where_mne_puts_them(tmp_path, place, d
         marked.annotations.save(tmp_path / place)
     events, _ = mne.events_from_annotations(read_recording(tmp_path / "a_raw.fif"), {"5": 5}, verbose=False)
     assert events.tolist() == [[1120, 0, 5]]
+
+
+@pytest.mark.parametrize("dated", [False, True])
+def test_annotations_without_a_date_count_from_the_first_sample_unless_the_recording_has_none_either(tmp_path, dated):
+    raw = mne.io.RawArray(eeg(1, 1000) * 1e-6, mne.create_info(["Oz"], 100, "eeg"), first_samp=300, verbose=False)
+    raw.set_meas_date(1e9 if dated else None).save(tmp_path / "a_raw.fif", verbose=False)
+    (made := mne.Annotations([5], [0], ["5"])).save(tmp_path / "a-annot.fif")
+    opened = open_recording(tmp_path / "a_raw.fif")
+    if dated:
+        assert (events_of(opened.raw), opened.warnings) == (events_of(raw.set_annotations(made)), ())
+    else:
+        assert events_of(opened.raw) == [(200, "5")]
+        assert "3 s before its first sample" in opened.warnings[0]
