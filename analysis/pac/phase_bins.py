@@ -11,6 +11,7 @@ from analysis.pac.surrogates import Shuffles
 TOGETHER = 8
 """Shuffles that share one pass over the envelopes. The sums of many more would not stay in the cache."""
 STRIDE = 32
+"""Samples between the entries of the index that finds the run at a given time."""
 
 
 def phase_bins(slow: Analytic, n_bins: int) -> NDArray[np.uint16]:

@@ -45,10 +45,15 @@ class Rhythms:
         return self.slow.shape[1]
 
     def crop(self, first: int, n_samples: int) -> Self:
+        """A part of the window. Where the signal stands still throughout it, the bands hold only ringing."""
         span = slice(first, first + n_samples)
-        start = self.start + first / self.sfreq
         return replace(
-            self, start=start, signal=self.signal[span], slow=self.slow[:, span], envelopes=self.envelopes[:, span]
+            self,
+            start=self.start + first / self.sfreq,
+            signal=self.signal[span],
+            slow=self.slow[:, span],
+            envelopes=self.envelopes[:, span],
+            meaningful=self.meaningful & (np.ptp(self.signal[span]) > 0),
         )
 
 

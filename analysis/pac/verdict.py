@@ -34,12 +34,15 @@ waveform's."""
 MIN_OVERTONE, MIN_OVERTONE_RATIO, MAX_OVERTONE_RISE = 3.5, 0.5, 8.0
 """A wave is an overtone of the octave below if `Evidence` passes the first two, and its rise is under the third."""
 STEADY = 0.95
+"""A slow wave whose steadiness reaches this has one fixed frequency, as a flicker's response has."""
 MIN_CYCLES_GAINED = 0.6
 """A steady carrier can be told from the nearest harmonic once it has gained this many cycles on it."""
 UNRELATED_LOCKED, UNRELATED_RATIO = 0.1, 0.35
 """A carrier under both is plainly no part of a waveform, and need not stand out."""
 MIN_LINE_SHARE = 0.4
+"""A carrier with this share of the fast power at one frequency is a steady line."""
 LEAST_RISE = 0.5
+"""Even a carrier that need not stand out must have this rise."""
 ENOUGH_SECONDS = 20.0
 """No free carrier keeps step with a wandering wave for this long."""
 

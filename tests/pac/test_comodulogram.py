@@ -138,6 +138,13 @@ def test_sliding_windows_follow_a_coupling_that_starts_half_way():
     np.testing.assert_allclose(sliding.at(5.2).z, alone.z)
 
 
+def test_a_sliding_window_in_which_the_signal_stands_still_is_not_measured():
+    x = np.r_[np.zeros(round(2 * SFREQ)), coupled()]
+    options = {"phase_freqs": [5], "amp_freqs": [30, 40], "sliding_window": 2, "sliding_step": 2}
+    course = comodulogram(x, SFREQ, **options).over_time.course(5, 40)
+    assert np.isnan(course).tolist() == [True, False, False]
+
+
 def test_auto_takes_the_tau_with_most_mutual_information():
     x = von_mises_pac(16, SFREQ, k=0.8, slow_band=(11, 13), fast_band=(100, 110), snr_db=10)
     phase, envelope = transcribed(x, (11, 13), (80, 130), slice(4000, 12000))
