@@ -13,8 +13,7 @@ def typical_windows(power: Array, *, trim: float) -> tuple[NDArray[np.bool_], Ar
     a sum makes its terms anticorrelated, even if they were independent; the Pearson-Aitken selection formula says
     by how much.
 
-    Returns:
-        Which windows are kept, and the correlation `[freq, freq]` that the choice may have taken away (0 or more).
+    Gives which windows are kept, and the correlation `[freq, freq]` that the choice may have taken away (0 or more).
     """
     scaled = (power - np.median(power, axis=1, keepdims=True)) / power.std(axis=1, keepdims=True)
     score = np.abs(scaled).sum(axis=0)

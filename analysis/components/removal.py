@@ -78,7 +78,7 @@ class Removal(Result):
 
 def remove_components(
     recordings: Recordings,
-    which: Sequence[int | str],
+    which: int | str | Sequence[int | str],
     *,
     picks: Picks = None,
     seed: int = 0,
@@ -94,7 +94,7 @@ def remove_components(
     ----------
     recordings : MNE Raw or Epochs, or a sequence of them
         One participant's EEG. One ICA is fitted to all of it.
-    which : sequence of int or str
+    which : int or str, or a sequence of them
         Indices, as `decompose` gives for the same recordings and seed, and the classes "eye" and "muscle". A class
         takes the components for which it is suggested. Any of them that ICLabel labels as brain are kept, because
         losing a brain component would change the response with no sign of it.
@@ -112,7 +112,7 @@ def remove_components(
     removal : Removal
         What was subtracted, and why.
     """
-    which = [which] if isinstance(which, str) else which
+    which = [which] if isinstance(which, str | int | np.integer) else which
     for each in which:
         if each not in REMOVABLE and not (isinstance(each, int | np.integer) and each >= 0):
             raise InputError(f'Component {each!r} cannot be removed. List numbers from 0, "eye" or "muscle".')

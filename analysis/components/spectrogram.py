@@ -38,8 +38,7 @@ def spectrogram(x: Array, sfreq: float, *, freqs: Array, stretches: Sequence[sli
     Every window lies inside one of the `stretches`, whose mean is removed first: an amplifier's offset would
     otherwise leak into every frequency.
 
-    Returns:
-        `power[signal, freq, window]`, in the square of `x`'s unit per hertz, and the windows' centres in seconds.
+    Gives `power[signal, freq, window]`, in the square of `x`'s unit per hertz, and the windows' centres in seconds.
     """
     kernel = _kernel(sfreq, freqs)
     length = kernel.shape[1]

@@ -23,7 +23,7 @@ MIN_ELSEWHERE = 3
 
 @dataclass(frozen=True)
 class Traits:
-    """One component's.
+    """The numbers from one component's spectrum and map on which its suggestion rests.
 
     Attributes
     ----------

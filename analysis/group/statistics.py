@@ -11,6 +11,7 @@ from scipy import stats
 
 from analysis.common.errors import InputError
 from analysis.common.results import Columns, Result, long_form
+from analysis.common.signals import as_floats, check_count
 from analysis.common.types import Array
 
 ALPHA = 0.05
@@ -85,7 +86,7 @@ def cluster_test(differences: Array, *, n_permutations: int = N_PERMUTATIONS, se
     ----------
     Maris and Oostenveld (2007), Nonparametric statistical testing of EEG- and MEG-data.
     """
-    differences, tested = _prepare(differences, n_permutations)
+    differences, tested = _prepare(differences, n_permutations, seed)
     n = len(differences)
     threshold = float(stats.t.isf(ALPHA / 2, n - 1))
     t, labels = mne.stats.ttest_1samp_no_p(differences), np.zeros(tested.shape, dtype=np.int_)
@@ -114,7 +115,7 @@ def confirmed_by(test: ClusterTest, other: ClusterTest) -> ClusterTest:
 
 def max_t_test(differences: Array, *, n_permutations: int, seed: int) -> tuple[Array, Array]:
     """t and two-tailed p for each column of `differences[participant, column]`, corrected over the columns."""
-    differences, tested = _prepare(differences, n_permutations)
+    differences, tested = _prepare(differences, n_permutations, seed)
     t, p = np.full((2, len(tested)), np.nan)
     if tested.any():
         t[tested], p[tested], _ = mne.stats.permutation_t_test(
@@ -129,10 +130,11 @@ def check_permutations(n_permutations: int) -> None:
         raise InputError(f"{n_permutations} permutations will not do. Give {1 / ALPHA:g} to 1,000,000.")
 
 
-def _prepare(differences: Array, n_permutations: int) -> tuple[Array, NDArray[np.bool_]]:
+def _prepare(differences: Array, n_permutations: int, seed: int) -> tuple[Array, NDArray[np.bool_]]:
     """The differences, with harmless numbers in the cells that have no t; and the cells that have one."""
     check_permutations(n_permutations)
-    differences = np.asarray(differences, dtype=np.float64)
+    check_count("seed", seed)
+    differences = as_floats(differences, "The differences")
     if differences.ndim < 2 or len(differences) < 2:
         raise InputError(f"Give differences as [participant, ...], for two or more. These are {differences.shape}.")
     known = np.where(np.isfinite(differences).all(axis=0), differences, 0)

@@ -21,7 +21,7 @@ from analysis.common.types import Array
 from analysis.ssvep.intervals import critical_t, jackknife_reach, mean_response
 from analysis.ssvep.spatial import HELD_OUT_INDEPENDENCE, N_FOLDS
 from analysis.ssvep.spectrum import CLEAR, fourier
-from analysis.ssvep.trials import Trials, Window, check_frequency, read_trials
+from analysis.ssvep.trials import Trials, Window, as_tags, check_frequency, read_trials
 
 FEWEST_PIECES = 4
 """Fewer trials than this are each cut into pieces, so that there is something to compare."""
@@ -117,7 +117,7 @@ def light_coherence(
     sfreq: float | None = None,
     *,
     light: ArrayLike | str,
-    tags: Sequence[float],
+    tags: float | Sequence[float],
     picks: Picks = None,
     window: Window = None,
 ) -> tuple[Coherence, ...]:
@@ -131,7 +131,7 @@ def light_coherence(
         An array's sampling rate, in Hz.
     light : array, shape (n_trials, n_times) or (n_times,), or str
         The light on the EEG's samples, in any unit; or the name of an MNE object's photodiode channel.
-    tags : sequence of float
+    tags : float or sequence of float
         The flicker's frequencies, in Hz.
     picks : str, optional
         One channel of an MNE object.
@@ -143,7 +143,7 @@ def light_coherence(
     tuple of Coherence
         One for each tag. The tuple has a `to_data_frame` method.
     """
-    given = read_trials(trials, sfreq, picks, window)
+    given, tags = read_trials(trials, sfreq, picks, window), as_tags(tags)
     check_frequency("tags", tags, given.sfreq)
     eeg, shown = _pieces(trials, given, light)
     found = []

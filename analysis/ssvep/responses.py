@@ -16,7 +16,7 @@ from analysis.common.types import Array
 from analysis.ssvep.intervals import mean_interval, mean_response, response_in_noise
 from analysis.ssvep.spectrum import CLEAR, MAIN_LOBE, NOISE_BINS, Complex, fourier, ratio
 from analysis.ssvep.terms import Kind, Term, list_terms
-from analysis.ssvep.trials import Window, read_trials
+from analysis.ssvep.trials import Window, as_tags, read_trials
 
 Band = tuple[float, float]
 _FARTHEST_NOISE_BIN = 12
@@ -40,7 +40,7 @@ class Response(Result):
     snr : float
         Its power over the mean power of the neighbouring bins.
     itc : float
-        Inter-trial phase coherence, from 0 to 1.
+        Inter-trial phase coherence, from 0 to 1. Noise gives about 1 / √n in n trials, so one trial always gives 1.
     p : float
         For a phase-locked response, by the T²circ test across trials; with one trial, `p_single_trial`.
     amplitude_single_trial_uv : float
@@ -92,8 +92,8 @@ def measure_responses(
     trials: Data,
     sfreq: float | None = None,
     *,
-    tags: Sequence[float],
-    other_tags: Sequence[float] = (),
+    tags: float | Sequence[float],
+    other_tags: float | Sequence[float] = (),
     band: Band = (0.0, np.inf),
     order: int | None = None,
     picks: Picks = None,
@@ -107,9 +107,9 @@ def measure_responses(
         An array is in µV. One trial may be given as (n_times,).
     sfreq : float, optional
         An array's sampling rate, in Hz.
-    tags : sequence of float
+    tags : float or sequence of float
         The flicker's frequencies, in Hz. One with under two cycles in the window is all NaN.
-    other_tags : sequence of float
+    other_tags : float or sequence of float
         Further frequencies to measure, at which no response is expected.
     band : (float, float)
         What the data was filtered to, in Hz. Terms outside it are left out, and a tag outside it is all NaN.
@@ -129,7 +129,7 @@ def measure_responses(
     given = read_trials(trials, sfreq, picks, window)
     if order is not None:
         check_count("order", order, least=1)
-    data, terms = given.measured, list_terms(tags, other_tags, order)
+    data, terms = given.measured, list_terms(as_tags(tags), as_tags(other_tags), order)
     expected = [term.hz for term in terms if term.kind != "other"]
     found = [coefficients_around(data, given.sfreq, term.hz, expected, band) for term in terms]
     return ResultTuple(

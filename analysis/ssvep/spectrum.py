@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.signal import get_window, zoom_fft
 
+from analysis.common.errors import InputError
 from analysis.common.mne_objects import Data, Picks
 from analysis.common.results import Columns, Result, long_form
 from analysis.common.types import Array
@@ -113,6 +114,8 @@ def amplitude_spectrum(
     Spectrum
         In µV. Its arrays have shape (n_freqs,), or (n_channels, n_freqs) for several channels.
     """
+    if not (fmax >= 0 and 0 <= (bin_hz or 0) < math.inf):
+        raise InputError(f"fmax is {fmax} and bin_hz is {bin_hz}. Give hertz, above 0.")
     given = read_trials(trials, sfreq, picks, window)
     data, sfreq = given.measured if len(given.channels) > 1 else given.only(), given.sfreq
     step = (bin_hz or sfreq / data.shape[-1]) / _POINTS_PER_BIN

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,3 +73,8 @@ def check_frequency(name: str, hz: ArrayLike, sfreq: float) -> None:
     if not (values.size and np.all((values > 0) & (values < sfreq / 2))):
         shown = f"{values:g}" if values.ndim == 0 else "out of range"
         raise InputError(f"{name} is {shown}. Give hertz, above 0 and below half the sampling rate ({sfreq / 2:g}).")
+
+
+def as_tags(tags: float | Sequence[float]) -> Sequence[float]:
+    """One frequency or several, as several."""
+    return [tags] if isinstance(tags, int | float | np.number) else tags

@@ -62,7 +62,7 @@ def test_a_class_spares_what_iclabel_takes_for_brain_and_an_index_does_not(mixtu
 
 @pytest.mark.parametrize(
     ("which", "message"),
-    [(["brain"], "cannot be removed"), ([-1], "from 0"), ([5], "0 to 4"), (range(5), "every component")],
+    [(["brain"], "cannot be removed"), ([-1], "from 0"), (5, "0 to 4"), (range(5), "every component")],
 )
 def test_a_bad_choice_is_refused(mixture, which, message):
     with pytest.raises(InputError, match=message):

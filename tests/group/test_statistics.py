@@ -77,6 +77,14 @@ def test_what_cannot_be_tested_is_refused(shape, n_permutations):
         cluster_test(np.ones(shape), n_permutations=n_permutations)
 
 
+def test_complex_differences_and_a_negative_seed_are_refused():
+    differences = np.random.default_rng(0).normal(1, size=(8, 5))
+    with pytest.raises(InputError, match="real numbers"):
+        cluster_test(differences * 1j)
+    with pytest.raises(InputError, match="seed is -1"):
+        cluster_test(differences, seed=-1)
+
+
 def test_an_outline_runs_along_the_cells_own_edges():
     sides = outline(np.array([[False, True, True], [False] * 3]), np.array([0, 1, 2, 4]), np.array([10, 20, 40]))
     assert sorted(sides.reshape(-1, 4).tolist()) == [

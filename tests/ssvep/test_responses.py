@@ -120,6 +120,18 @@ def test_unusable_trials_are_refused(trials):
         measure_responses(trials, SFREQ, tags=[10])
 
 
+def test_one_tag_needs_no_list():
+    trials = noise(6) + cosine(20)
+    alone = measure_responses(trials, SFREQ, tags=20, other_tags=7)
+    assert alone == measure_responses(trials, SFREQ, tags=[20], other_tags=[7])
+
+
+@pytest.mark.parametrize("options", [{"fmax": -1}, {"fmax": np.nan}, {"bin_hz": -1}, {"bin_hz": np.inf}])
+def test_a_spectrum_refuses_impossible_frequencies(options):
+    with pytest.raises(InputError, match="Give hertz"):
+        amplitude_spectrum(noise(2), SFREQ, **options)
+
+
 def test_mne_objects_are_measured_in_microvolts_under_their_channels_names():
     trials = noise(6) + cosine(20, 3)
     before = np.full((6, 125), 50.0)
