@@ -5,13 +5,13 @@ from functools import partial
 
 import mne
 import numpy as np
-from measuring import best
 from threadpoolctl import threadpool_limits
 
 from analysis.common.types import Array
 from analysis.components import power_coupling
 from analysis.components.dipoles import fit_dipoles
 from analysis.synthetic import sources
+from benchmarks.measuring import best
 
 SFREQ = 200.0
 N_SURROGATES = 5000

@@ -12,10 +12,10 @@ from functools import partial
 from pathlib import Path
 
 import psutil
-from group_people import CHANNELS, PROTOCOL, simulate
 
 from analysis.group import analyze_group
 from analysis.pipeline.dataset import Condition
+from benchmarks.group_people import CHANNELS, PROTOCOL, simulate
 from rig.offline.inputs import open_inputs
 
 N_PARTICIPANTS, REPEATS, SFREQ = 12, 8, 1000

@@ -11,13 +11,13 @@ from pathlib import Path
 
 import joblib
 import numpy as np
-from group_people import PROTOCOL, simulate
 from scipy.stats import binomtest
 
 from analysis.group import GroupResults, analyze_group, combine
 from analysis.group.wording import text_summary
 from analysis.pipeline import analyze
 from analysis.pipeline.dataset import Condition
+from benchmarks.group_people import PROTOCOL, simulate
 from rig.offline.inputs import open_inputs
 
 N_STUDIES = 100

@@ -1,13 +1,10 @@
 """Speed of the coupling measures against their peers, and how time and memory grow with length."""
 
-import sys
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pactools
 import tensorpac
-from measuring import best, in_turns, peak_bytes
 from threadpoolctl import threadpool_limits
 
 from analysis.common.types import Array
@@ -15,8 +12,7 @@ from analysis.pac import PacSettings
 from analysis.pac.coupling import from_settings
 from analysis.reproduce.yin_measures import MAP, METHODS
 from analysis.synthetic.yin import von_mises_pac
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
+from benchmarks.measuring import best, in_turns, peak_bytes
 from tests.pac import transcription
 
 SFREQ = 1000.0
