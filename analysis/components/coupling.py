@@ -216,7 +216,7 @@ def power_coupling(
     breaks : sequence of float
         Times at which the data is discontinuous, in seconds from the first sample. No window spans one.
     n_surrogates : int
-        Shuffles of the windows, for `p` and `significant`. The paper uses 5000.
+        Shuffles of the windows, for `p` and `significant`. The paper uses 5000; the limit is 1,000,000.
     alpha : float
         The false discovery rate. The paper uses 0.05 or 0.01.
     seed : int
@@ -228,6 +228,28 @@ def power_coupling(
     -------
     PowerCoupling
         `r` is [freq, freq] for one signal, and [signal, freq, freq] for several.
+
+    Notes
+    -----
+    Power comes from 1 s Hamming windows that overlap by half, at frequencies from 1 Hz to `fmax` that are spaced
+    logarithmically in f + 5 Hz. Pearson's r is sensitive to outliers, so `trim` leaves out the windows that lie
+    furthest from the median power, in SDs summed over frequencies. The test is two-sided, with Benjamini and
+    Hochberg's correction over all signals and pairs. A shuffle assumes that windows are exchangeable, which rhythms
+    that drift over tens of seconds are not.
+
+    A signal is refused if its level strays by more than four times its SD within a second, since that leaks through
+    the window. Give a test signal some noise: without any, leakage is all that varies, and it is coupled everywhere.
+
+    It departs from Thammasan and Miyakoshi (2020) in these ways:
+
+    - Equation 1 is divided by the number of windows. As printed, it is not a correlation.
+    - Frequencies under 2 Hz apart are never significant. The window correlates them, even in white noise.
+    - Only the part of r beyond two known biases is tested; `r` itself is unchanged. Leakage raises r a little past
+      2 Hz, and trimming lowers it everywhere. A long recording of noise would make both significant.
+    - A cell that no surrogate reaches takes its p from a Pearson type III curve with the null's exact first three
+      moments. 1/5001 is too coarse to correct over thousands of cells, and 0 would let noise through.
+    - One shuffled copy of all rows is multiplied by the original, which gives two surrogates for each cell. Each cell
+      has the same null as if every row were shuffled, at a fraction of the cost.
     """
     given = unpack(x, sfreq, picks, trials=True)
     check_sfreq(given.sfreq)

@@ -120,7 +120,7 @@ def decompose(
     picks : str or list, optional
         The channels to use; by default, the good EEG and EOG.
     method : str
-        "pearson" or "spearman", as in `power_coupling`.
+        "pearson" or "spearman", as in `power_coupling`. The suggestions always use Pearson's r.
     n_surrogates : int
         Shuffles for the test of coupling; 0 skips it.
     alpha : float
@@ -134,6 +134,23 @@ def decompose(
     -------
     Decomposition
         The components, in order of variance.
+
+    Notes
+    -----
+    The channels are the EEG that works in every recording; 4 or more are needed. Where most have a position, those
+    without one are left out. Missing samples are cut out, and 20 s must remain. The data, which must be sampled above
+    100 Hz, is resampled to 250 Hz or less, high-passed by an FIR filter (−6 dB at 0.5 Hz), and referenced to its
+    average.
+
+    The ICA is extended infomax by Picard, through MNE, at the data's rank; Thammasan and Miyakoshi (2020) use AMICA.
+    A long recording is thinned for it, to no fewer than 30,000 samples, or 40 for each weight.
+
+    A dipole is the best single one inside a four-shell sphere that is fitted to the electrodes. Its position is in
+    millimetres from the sphere's centre, not in MNI coordinates. ICLabel is the network in `mne-icalabel`.
+
+    `rig components` goes on to cluster the components by k-means on their matrices' upper triangles, taking the best
+    of 20 starts. A cluster's standardised matrix is each cell's mean over its SD (the paper's Equation 2), and its
+    dipole density has a Gaussian of 20 mm FWHM around each dipole.
     """
     check_options(method, n_surrogates, alpha)
     unmixing = unmix(recordings, picks=picks, seed=seed, progress=progress)

@@ -2,8 +2,7 @@
 
 A blink lifts all of delta and theta at once, and a bursting muscle all of beta and gamma, so each fills a block of the
 matrix (Thammasan and Miyakoshi 2020). The median of a block sees that and ignores the islands of a rhythm's harmonics,
-which keeps a flicker response from passing for an artefact. But a tense muscle is steady, and rare blinks are trimmed
-as outliers. Those show only in the spectrum and the map.
+which keeps a flicker response from passing for an artefact.
 """
 
 from collections.abc import Iterator
@@ -32,6 +31,25 @@ class Suggestion(Result):
     """A class, and what decided it.
 
     `low_r` and `high_r` are the median couplings within 1 to 8 Hz and within 20 to 50 Hz.
+
+    Notes
+    -----
+    Eye is tried first. Any one sign is enough, and `reason` names each that was found. The signs of an eye are:
+
+    - It is at least 4 times as strong near the eyes as elsewhere, with at least 60% of its power below 4 Hz.
+    - It correlates with an EOG channel by 0.7 or more, with the same slow power.
+    - `low_r` is at least 0.15, and at least `high_r`.
+
+    The signs of muscle are:
+
+    - Its spectral slope is −0.25 or more, and at least 45% of its map lies at a tenth of the electrodes.
+    - `high_r` is at least 0.10.
+
+    A component that is under twice as strong near the eyes is never eye, and one with a slope below −0.8 is never
+    muscle. The slope is that of log power against log frequency from 7 to 45 Hz. It and the couplings are medians, so
+    the lines of a flicker response do not move them.
+
+    Coupling alone would miss steady muscle, which has no bursts, and rare blinks, which are trimmed as outliers.
     """
 
     kind: Kind

@@ -82,6 +82,11 @@ def cluster_test(differences: Array, *, n_permutations: int = N_PERMUTATIONS, se
     ClusterTest
         Its maps have the shape of one participant's.
 
+    Notes
+    -----
+    It calls MNE's `permutation_cluster_1samp_test`, with the two-tailed threshold of t for p < 0.05. There are 2ⁿ⁻¹
+    distinct patterns of signs for n participants: ten give 512, and so a smallest p of 0.002.
+
     References
     ----------
     Maris and Oostenveld (2007), Nonparametric statistical testing of EEG- and MEG-data.

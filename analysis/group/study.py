@@ -99,6 +99,23 @@ def combine(
     -------
     GroupResults
         The study. Read its `notes` first.
+
+    Notes
+    -----
+    Means have Student's 95% intervals. The group's phase is that of the mean complex amplitude, counted from the
+    light's onset, with its interval from `analysis.ssvep.mean_response`.
+
+    Maps hold roots of power and decibels, which keep one strong responder from setting a cell's variance. SNR has four
+    points a bin. In noise, the average's is about −2 dB, because it is the mean of a logarithm. The Hilbert-Huang map
+    has 60 frames. Holo-Hilbert cells are tested only within the pass band, and where the modulation is slower than the
+    carrier: t is blind to scale, and would find differences between nearly empty cells. A cell that is missing in
+    anyone, or whose difference is the same in everyone, is not tested.
+
+    A plain SNR spectrum dips on both sides of a strong response, which counts as noise there, and a test would report
+    the dips as decreases. So the noise bins leave out the condition's tags, harmonics and intermodulation terms. The
+    control's SNR is worked out anew for each condition, with those same bins.
+
+    Maps are tested by `cluster_test`, and the SNR at a condition's tags by MNE's `permutation_t_test`.
     """
     return _combine([digest(each) for each in participants], {}, control, contrasts, n_permutations, seed, progress)
 

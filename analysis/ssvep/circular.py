@@ -79,6 +79,11 @@ def t2circ(a: ArrayLike, b: ArrayLike | None = None, *, fall_back: bool = True) 
     CircularTest
         T²circ has (2, 2n − 2) degrees of freedom, and Hotelling's T² has (2, n − 2).
 
+    Notes
+    -----
+    T²circ assumes that the values scatter equally in every direction of the complex plane. The condition index checks
+    that: it is their standard deviation in their widest direction over that in their narrowest.
+
     References
     ----------
     Victor and Mast (1991), A new statistic for steady-state evoked potentials.
@@ -99,7 +104,8 @@ def anova_circ(values: ArrayLike, *, fall_back: bool = True) -> CircularTest:
     values : complex array, shape (n_participants, n_conditions)
         A cos(2πft + φ) is written A exp(iφ). With two conditions, this is the paired `t2circ`.
     fall_back : bool
-        Use MANOVA (Wilks's Λ) if the condition index shows, at p < 0.05, that the error is not circular.
+        Use MANOVA (Wilks's Λ) if the condition index shows, at p < 0.05, that the error is not circular. Where
+        (n − 1)(k − 1) is under nine, it is used only if its p is the larger.
 
     Returns
     -------
