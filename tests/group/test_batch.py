@@ -3,6 +3,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,10 +11,11 @@ import mne
 import pytest
 
 from analysis.common.errors import InputError
-from analysis.group import analyze_group, cache, load_group
+from analysis.group import analyze_group, cache, combine, load_group
 from analysis.group.batch import folder_names
 from analysis.group.results import summarize
 from analysis.group.wording import answers
+from analysis.pipeline import analyze
 from analysis.pipeline.dataset import Condition
 from rig.offline.inputs import open_inputs
 from rig.offline.participants import find_participants
@@ -111,14 +113,14 @@ def test_nobody_counts_twice_or_shares_a_folder(tmp_path):
     assert len({name.lower() for name in folder_names(["a b", "a/b", "A_B", ".."]).values()}) == 4
 
 
-def test_the_exo_participants_respond_at_each_flicker(public_data, tmp_path):
+def test_the_exo_participants_respond_at_each_flicker(public_data):
     conditions = [CONTROL, Condition("13", "2", (13,)), Condition("21", "3", (21,)), Condition("17", "4", (17,))]
     changes = QUICK | {"window": (1, 5), "pac": {"n_surrogates": 0, "phase_freqs": (3,), "amp_freqs": (20,)}}
     read = partial(open_inputs, conditions=conditions, units="mV", changes=changes)
     files = find_participants(sorted(public_data.glob("ssvep/exo/*/*_raw.fif")))
-    group = analyze_group(
-        {name: partial(read, paths) for name, paths in files.items()}, tmp_path, n_permutations=200, n_jobs=1
-    )
+    opened = ((name, *read(paths)) for name, paths in files.items())
+    people = (analyze(replace(dataset, participant=name), settings, n_jobs=1) for name, dataset, settings in opened)
+    group = combine(people, n_permutations=200)
     tags = {tag.hz: tag for contrast in group.contrasts.values() for tag in contrast.tags if tag.of == "single trials"}
     assert {hz: (tag.n_above, tag.p <= 0.05) for hz, tag in tags.items()} == {
         13: (10, True),

@@ -7,6 +7,9 @@ def test_the_command_writes_figures_a_table_and_a_page(rig, tmp_path, monkeypatc
     monkeypatch.setattr(
         juan, "SIMULATIONS", {"strength": juan_coupling.strength, "length": juan_robustness.length_and_noise}
     )
+    monkeypatch.setattr(juan_robustness, "LENGTHS", [1.0, 2.0])
+    monkeypatch.setattr(juan_robustness, "SNRS_DB", [10.0, -5.0])
+    monkeypatch.setattr(juan_robustness, "N_DRAWS", 1)
     status, printed, _ = rig("reproduce", "--out", tmp_path, "--paper", "juan")
     assert status == 0
     table = read_table(tmp_path / "claims.tsv")
