@@ -34,14 +34,19 @@ def clusters() -> None:
     print(text_summary(study(0, ["no-flicker", "3S", "3AM", "3PAC"], repeats=30, sfreq=1000)))
 
 
-def false_clusters(number: int) -> dict[str, bool]:
-    (contrast,) = study(number, ["no-flicker", "no-flicker"], repeats=3, sfreq=250).contrasts.values()
+def false_clusters(number: int, repeats: int) -> dict[str, bool]:
+    (contrast,) = study(number, ["no-flicker", "no-flicker"], repeats=repeats, sfreq=250).contrasts.values()
     return {measure: bool(test.significant.any()) for measure, test in contrast.tests.items()}
 
 
 def null() -> None:
-    found = joblib.Parallel(-1)(joblib.delayed(false_clusters)(number) for number in range(1, N_STUDIES + 1))
-    print(f"Simulated studies, of {N_STUDIES}, with a false cluster")
+    for repeats in (3, 12):
+        count_false_clusters(repeats)
+
+
+def count_false_clusters(repeats: int) -> None:
+    found = joblib.Parallel(-1)(joblib.delayed(false_clusters)(number, repeats) for number in range(1, N_STUDIES + 1))
+    print(f"Simulated studies, of {N_STUDIES}, with a false cluster; {repeats} trials in each condition")
     for measure in found[0]:
         count = int(np.sum([each[measure] for each in found]))
         low, high = binomtest(count, N_STUDIES).proportion_ci()
