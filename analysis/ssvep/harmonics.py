@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -171,10 +174,11 @@ def count_harmonics(
     """
     given = [read_trials(each, sfreq, picks, window) for each in conditions]
     series = [_harmonics(each.only(), each.sfreq, tag, MOST_HARMONICS, band, skip=skip) for each in given]
-    count, misses = 1, 0
-    for same in zip(*series, strict=False):
-        if same[0].number > 1:
-            count, misses = (same[0].number, 0) if _combined(same) < HARMONIC_P else (count, misses + 1)
+    count, misses, by_number = 1, 0, attrgetter("number")
+    # A short window cannot measure a harmonic near the mains that a long one can, so the series need not match.
+    for number, same in groupby(heapq.merge(*series, key=by_number), by_number):
+        if number > 1:
+            count, misses = (number, 0) if _combined(list(same)) < HARMONIC_P else (count, misses + 1)
         if misses == 2:
             break
     return count

@@ -112,7 +112,7 @@ class Protocol(ConfigTable):
 
         def span(condition: Condition) -> float:
             timing, (start, stop) = self.timing_of(condition), self.spans_of(condition)[0]
-            return max(stop, (timing.trigger_every or timing.light) + timing.tail) - min(start, 0)
+            return max(stop, timing.piece_length + timing.tail) - min(start, 0)
 
         return max(map(span, self.conditions))
 

@@ -87,6 +87,16 @@ class Timing(ConfigTable):
         return self.light > (self.trigger_every or LONGEST_WHOLE)
 
     @property
+    def piece_length(self) -> float:
+        """Seconds of light that follow each trigger: a piece of a long trial, or all of a short one."""
+        return self.trigger_every or self.light
+
+    @property
+    def n_pieces(self) -> int:
+        """How many whole pieces the light holds. Any that is left over goes with the last."""
+        return max(1, int(self.light / self.piece_length + 1e-9))
+
+    @property
     def next_beep(self) -> float:
         """The earliest that the next trial's buffer starts, from this trial's onset."""
         return self.light + self.shortest_rest - self.lead

@@ -1,7 +1,6 @@
 """From the paths that a user names to a study's participants."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ from analysis.common.errors import InputError
 from analysis.io.folders import without_later_parts
 from rig.offline.bids.origin import read_origin
 from rig.storage.folder import SessionFolder, is_session
+from rig.storage.participants import folded
 
 
 def find_participants(paths: Sequence[Path]) -> dict[str, list[Path]]:
@@ -36,9 +36,7 @@ def find_participants(paths: Sequence[Path]) -> dict[str, list[Path]]:
 def first_spellings(codes: Mapping[Path, str]) -> dict[Path, str]:
     """Each session's code as it was first typed. P01 and p01 are one person, as the experimenter is told."""
     first: dict[str, str] = {}
-    return {
-        path: first.setdefault(unicodedata.normalize("NFKC", code).casefold(), code) for path, code in codes.items()
-    }
+    return {path: first.setdefault(folded(code), code) for path, code in codes.items()}
 
 
 def _subjects(path: Path) -> list[Path]:

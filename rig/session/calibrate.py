@@ -16,7 +16,7 @@ import tomlkit
 from analysis.common.errors import InputError
 from analysis.common.types import Array
 from rig.config import Calibration, Profile
-from rig.config.files import bundled, locate, to_toml, toml_text
+from rig.config.files import is_bundled, locate, to_toml, toml_text
 from rig.config.table import EYES
 from rig.devices.clock import Clock
 from rig.devices.daq import Buffer, open_daq
@@ -113,8 +113,7 @@ def dry_run_folder() -> Path:
 def profile_to_write(profile: str | Path, out: Path | None, *, simulated: bool) -> Path:
     """The profile that is to use a new calibration: a lab's own file itself, or else a copy of it in `out`."""
     source = locate(profile, "hardware_profiles")
-    is_bundled = source.resolve() in bundled("hardware_profiles").values()
-    if out is None and not is_bundled and not simulated:
+    if out is None and not is_bundled(source, "hardware_profiles") and not simulated:
         return source
     suffix = "-dry-run" if simulated else "-calibrated"
     target = (out or Path()) / f"{source.stem}{suffix}.toml"

@@ -1,6 +1,5 @@
 """Light, triggers, beep and sound on one time line, and the DAQ buffer that carries them."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -52,16 +51,14 @@ class Stimulus:
 
 
 class TrialStimulus:
-    """A trial from its beep to just after its light, as `n_pieces` that each start with a trigger.
+    """A trial from its beep to just after its light, in pieces that each start with a trigger.
 
-    Light that is left over after the last whole piece goes with it. Ask for the pieces in order, and for each once.
+    Ask for the pieces in order, and for each once.
     """
 
     def __init__(self, protocol: Protocol, condition: Condition, profile: Profile) -> None:
         self._protocol, self._condition, self._profile = protocol, condition, profile
         self.timing = timing = protocol.timing_of(condition)
-        self.piece_length = timing.trigger_every or timing.light
-        self.n_pieces = max(1, math.floor(timing.light / self.piece_length + ROUNDING))
         self._sfreq = profile.daq.sfreq
         self._n_lit = round(timing.light * self._sfreq)
         self._soundtrack = None
@@ -72,8 +69,8 @@ class TrialStimulus:
     def piece(self, index: int, cues: list[Cue], *, streamed: bool) -> Iterator[tuple[float, Stimulus, bool]]:
         """The stretches of a piece, each with its start and whether it is the last. `cues` count from the onset too."""
         timing, sfreq = self.timing, self._sfreq
-        first, last = (round(n * self.piece_length * sfreq) for n in (index, index + 1))
-        if index == self.n_pieces - 1:
+        first, last = (round(n * timing.piece_length * sfreq) for n in (index, index + 1))
+        if index == timing.n_pieces - 1:
             last = self._n_lit + round(timing.tail * sfreq)
         edges = _edges(first, last, self._profile) if streamed else [first, last]
         if index == 0:

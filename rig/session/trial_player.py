@@ -39,7 +39,7 @@ class TrialPlayer:
         condition = protocol.condition_named(trial.condition)
         stimulus = TrialStimulus(protocol, condition, self._devices.profile)
         timing, epoch = stimulus.timing, protocol.spans_of(condition)[0]
-        attempt = Attempt(trial, timing.light, epoch, stimulus.n_pieces, timing.trigger_every)
+        attempt = Attempt(trial, timing.light, epoch, timing.n_pieces, timing.trigger_every)
         self._judge.attempts.append(attempt)
         return attempt, self._stretches(attempt, stimulus, streamed, max(at, self._devices.clock.now()) + timing.lead)
 
@@ -93,11 +93,11 @@ class TrialPlayer:
                 take(volts, starts[0])
 
     def _stretches(self, attempt: Attempt, stimulus: TrialStimulus, streamed: bool, onset: float) -> Iterator[Stretch]:
-        faults, length = self._devices.fault_schedule, stimulus.piece_length
+        faults, length, n_pieces = self._devices.fault_schedule, stimulus.timing.piece_length, attempt.n_pieces
         cues = self._cues(attempt, stimulus)
-        for index in range(stimulus.n_pieces):
+        for index in range(n_pieces):
             # A rehearsed fault strikes the middle piece. No trial has the number 0.
-            struck = attempt.trial.trial if index == stimulus.n_pieces // 2 else 0
+            struck = attempt.trial.trial if index == n_pieces // 2 else 0
             faults.begin_trial(struck, onset + (index + 0.5) * length)
             piece = Piece(attempt, index)
             pulse: Cue = (index * length, partial(self._mark, "pulse", sent=attempt.trial.code))

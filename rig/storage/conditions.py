@@ -75,7 +75,7 @@ def _for_analysis(protocol: Protocol, condition: Condition) -> dataset.Condition
         modulation_hz=modulation,
         time_varying=not in_pieces and any(eye.entry.modulated and eye.time_varying for eye in eyes),
         light=None if unlike else _light(protocol, condition),
-        duration=timing.trigger_every or timing.light,
+        duration=timing.piece_length,
         epoch=epoch,
         window=window,
         description=describe(protocol, condition),
@@ -120,8 +120,8 @@ def _steady_tags(protocol: Protocol, condition: Condition) -> tuple[float, ...]:
 def _light(protocol: Protocol, condition: Condition) -> dataset.Light | None:
     """Of long light it is the last whole piece, which comes after any fade."""
     timing = protocol.timing_of(condition)
-    length = timing.trigger_every or timing.light
-    start = round((timing.light // length - 1) * length * LIGHT_SFREQ)
+    length = timing.piece_length
+    start = round((timing.n_pieces - 1) * length * LIGHT_SFREQ)
     luminance = condition_luminance(protocol, condition, LIGHT_SFREQ, start, start + round(length * LIGHT_SFREQ))
     return dataset.Light(luminance, LIGHT_SFREQ) if np.isfinite(luminance).all() else None
 

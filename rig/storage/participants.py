@@ -26,7 +26,7 @@ def participant_code(text: str) -> str:
 
 def earlier_sessions(root: Path, participant: str, *, simulated: bool = False) -> list[Path]:
     """The sessions directly in `root` that have this code, in any letter case. Dry runs are kept apart."""
-    wanted = (_folded(participant), simulated)
+    wanted = (folded(participant), simulated)
     try:
         return [path.parent for path in sorted(root.glob("*/session.json")) if _whose(path) == wanted]
     except OSError:  # the checks say what is wrong with the folder
@@ -37,10 +37,11 @@ def _whose(path: Path) -> tuple[str, bool] | None:
     """Only two keys are read, so that a session of any format is found, and a damaged one stops nothing."""
     try:
         record = json.loads(read_text(path))
-        return _folded(record["participant"]), record["simulated"]
+        return folded(record["participant"]), record["simulated"]
     except (InputError, OSError, ValueError, LookupError, TypeError, RecursionError):
         return None
 
 
-def _folded(code: str) -> str:
+def folded(code: str) -> str:
+    """What two codes share if they are one person's."""
     return unicodedata.normalize("NFKC", code).casefold()

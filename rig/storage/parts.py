@@ -102,8 +102,7 @@ def load_part(saved: SessionFolder, number: int) -> tuple[LoadedPart | None, lis
 
 def length_of(protocol: Protocol, condition: str) -> float:
     """The seconds of light in a trial of a condition or, if that is long, in each of its pieces."""
-    timing = protocol.timing_of(protocol.condition_named(condition))
-    return timing.trigger_every or timing.light
+    return protocol.timing_of(protocol.condition_named(condition)).piece_length
 
 
 def _read(path: Path, part: Part) -> tuple[Stream | None, list[Marker], list[tuple[OtherStream, Stream]]]:

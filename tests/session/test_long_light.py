@@ -45,7 +45,7 @@ def test_the_streamed_volts_are_those_of_one_whole_buffer():
     def volts(condition, streamed):
         protocol = short_protocol(conditions=[condition])
         trial = TrialStimulus(protocol, protocol.conditions[0], profile)
-        stretches = [each for n in range(trial.n_pieces) for _, each, _ in trial.piece(n, [], streamed=streamed)]
+        stretches = [each for n in range(trial.timing.n_pieces) for _, each, _ in trial.piece(n, [], streamed=streamed)]
         return np.hstack([to_buffer(stretch, profile).volts for stretch in stretches])
 
     np.testing.assert_array_equal(volts(flashes, True), volts(flashes | {"trigger_every": None}, False))

@@ -182,3 +182,10 @@ def test_a_kernel_does_not_ring_at_its_ends_when_the_light_is_slower_than_the_ee
     found = ssvep.response_function(np.roll(light, 13, axis=1) + drift, SFREQ, light=light)
     assert found.lags[[0, -1]] == pytest.approx([-0.1, 0.5], abs=0.005)
     assert found.peak_ms == pytest.approx(13e3 / SFREQ, abs=8)
+
+
+def test_harmonics_are_counted_by_number_where_a_short_window_must_skip_one_near_the_mains():
+    rng, times = np.random.default_rng(0), np.arange(4000) / 500
+    wave = np.cos(2 * np.pi * 10.25 * np.outer(np.arange(1, 6), times)).sum(axis=0)  # the fifth is at 51.25 Hz
+    long, short = (wave[:n] + rng.normal(size=(20, n)) for n in (4000, 500))
+    assert [ssvep.count_harmonics(pair, 500, tag=10.25) for pair in ([short, long], [long, short])] == [5, 5]
