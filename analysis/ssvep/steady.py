@@ -23,6 +23,7 @@ from analysis.spectra import HoloSpectrum, hhsa
 from analysis.ssvep.intervals import ALPHA
 from analysis.ssvep.lines import MAINS, apart, fit_lines, play_lines
 from analysis.ssvep.responses import coefficients_around, describe
+from analysis.ssvep.spectrum import CLEAR
 from analysis.ssvep.terms import Term
 from analysis.ssvep.trials import Trials, Window, read_trials
 
@@ -94,7 +95,7 @@ def compare_with_steady(
     sfreq : float, optional
         An array's sampling rate, in Hz.
     tags : sequence of float
-        The flicker's frequencies, in Hz. The steady response holds these, and any harmonics and mains hum that show.
+        The flicker's frequencies, in Hz. The steady response holds these, any harmonics that show, and mains hum.
     carrier, modulation : float, optional
         The two frequencies of a modulated flicker, in Hz. They count among the tags.
     single_trial : bool
@@ -136,7 +137,7 @@ def compare_with_steady(
     if single_trial:
         twin, spectra = _of_single_trials(given, freqs, max(tags, default=math.inf), partial(decompose, window=None))
     else:
-        twin, spectra = _of_average(given, freqs, decompose)
+        twin, spectra = _of_average(given, freqs, side_bands, decompose)
     if len(x) < FEWEST_TRIALS or not n_surrogates:
         return twin
     region = stimulus_region(carrier, modulation)
@@ -158,11 +159,12 @@ _Comparison = tuple[SteadyTest, Callable[[Array], Iterable[HoloSpectrum]]]
 """A steady twin, as yet untested; and the spectra for any signs[pattern, trial]. All positive is the data."""
 
 
-def _of_average(given: Trials, freqs: Array, decompose: _Decompose) -> _Comparison:
+def _of_average(given: Trials, freqs: Array, side_bands: Sequence[float], decompose: _Decompose) -> _Comparison:
     """The twin has every other trial's rest subtracted, which cancels whatever in it is phase-locked."""
     x, angle = given.data[:, 0], _blend(given)
     lines, trend = fit_lines(given.only(), given.times[given.window], freqs)
     rest = x - play_lines(lines, given.times, freqs) - trend @ [np.ones_like(given.times), given.times]
+    rest -= _faint_hum(rest, given, beside=[*freqs, *side_bands])
     kept = x.mean(axis=0) - (1 - np.cos(angle)) * rest.mean(axis=0)
 
     def average(signs: Array) -> Array:
@@ -174,6 +176,18 @@ def _of_average(given: Trials, freqs: Array, decompose: _Decompose) -> _Comparis
 
     twin = average(np.resize([1.0, -1.0], len(x)))
     return SteadyTest(math.nan, math.nan, decompose(twin), twin), spectra
+
+
+def _faint_hum(rest: Array, given: Trials, *, beside: Sequence[float]) -> Array:
+    """Hum that is too faint to show is still in everyone's average, and a study would find it if the twins had none.
+
+    It is fitted under a taper, which takes up nothing from other rhythms where there is no hum.
+    """
+    times = given.times[given.window]
+    gap = CLEAR * given.sfreq / len(times)
+    freqs = apart((hz for hz in MAINS if all(abs(hz - other) >= gap for other in beside)), gap, given.sfreq)
+    lines, _ = fit_lines(rest[:, given.window], times, freqs, np.hanning(len(times)))
+    return play_lines(lines, given.times, freqs)
 
 
 def _of_single_trials(given: Trials, freqs: Array, carrier: float, decompose: _Decompose) -> _Comparison:

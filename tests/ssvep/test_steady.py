@@ -16,3 +16,12 @@ def test_in_noise_each_p_is_two_matches_over_the_number_drawn():
     drawn = np.array([2 / compare_with_steady(each, 128, tags=[16], n_jobs=1).p_peak for each in trials])
     np.testing.assert_allclose(drawn, drawn.round())
     assert (drawn.round() % 2).any()  # stopping at the first match would give only even numbers
+
+
+def test_the_steady_twin_keeps_hum_that_is_too_faint_to_show():
+    """Otherwise everyone's average has hum that its twin lacks, and a study finds that as modulation."""
+    phases = 2 * np.pi * 50 * np.arange(500) / 250
+    trials = 0.04 * np.cos(phases) + np.random.default_rng(0).normal(size=(4, 500))
+    twin = compare_with_steady(trials, 250, n_jobs=1).waveform
+    at_50_hz = np.hanning(500) * np.exp(1j * phases)
+    assert twin @ at_50_hz == pytest.approx(trials.mean(axis=0) @ at_50_hz, rel=0.02)
