@@ -10,14 +10,20 @@ N_SPANS_FITTED = 4
 MAX_GROWTH = 1.2
 
 
+@kernel
 def extend(x: Array, n: int, stride: int) -> Array:
     """`x` with `n` more samples at each end, by linear prediction from the samples nearest to it.
 
     The predictor's taps are `stride` samples apart: neighbours in a finely sampled signal tell nothing new.
     """
     fitted = N_SPANS_FITTED * n
-    before, after = (_continuation(past, n, stride) for past in (x[:fitted][::-1].copy(), x[-fitted:]))
-    return np.concatenate([before[::-1], x, after])
+    before, after = _continuation(x[:fitted][::-1].copy(), n, stride), _continuation(x[-fitted:], n, stride)
+    whole = np.empty(len(x) + 2 * n)
+    for i in range(len(x)):
+        whole[n + i] = x[i]
+    for i in range(n):
+        whole[n - 1 - i], whole[n + len(x) + i] = before[i], after[i]
+    return whole
 
 
 @kernel

@@ -166,11 +166,11 @@ def masking_emd(
         plan = plan_for(signal, rate, recipe) if given is None else plan_with(signal, rate, given)
         juan, sifts = recipe == "juan2021", (int(n_sifts), int(n_phases))
         sifted = (peel_mode(plan.samples, hz / plan.sfreq, juan, *sifts) for hz in plan.masks.tolist())
-        freqs = np.array([*(rhythm.hz for rhythm in plan.rhythms), *plan.masks])
+        freqs = np.r_[plan.rhythms.hz, plan.masks]
         fastest_first, imfs = np.argsort(-freqs, kind="stable"), np.empty((len(freqs), len(signal)))
-        modes = chain((rhythm.samples for rhythm in plan.rhythms), sifted)  # only one is in memory at a time
+        modes = chain(plan.rhythms.waves, sifted)  # only one is in memory at a time
         for row, mode in zip(fastest_first.argsort(), modes, strict=True):
-            imfs[row] = plan.scale * mode[plan.inner][:: round(plan.sfreq / rate)]
+            imfs[row] = plan.scale * mode[plan.margin : len(mode) - plan.margin : round(plan.sfreq / rate)]
         return Modes(imfs, signal - imfs.sum(axis=0), freqs[fastest_first], rate)
 
     modes = one(signals) if signals.ndim == 1 else _stack([one(signal) for signal in signals])

@@ -10,9 +10,10 @@ from analysis.common.errors import InputError
 from analysis.common.types import Array
 from analysis.emd.background import periodogram
 from analysis.emd.ends import extend
-from analysis.emd.rhythms import Rhythm, has_lines, lift_rhythms
+from analysis.emd.rhythms import Rhythms, has_lines, lift_rhythms, without
 from analysis.emd.shapes import as_one_wave
 from analysis.emd.sifting import fastest_mode, standardise
+from analysis.emd.simd import kernel
 
 Recipe: TypeAlias = Literal["adaptive", "juan2021"]
 
@@ -39,15 +40,15 @@ NOTABLE = 0.01
 class Plan(NamedTuple):
     """A signal at a multiple `sfreq` of its rate: its `rhythms`, and the other `samples`, to sift with `masks` (Hz).
 
-    Their sum, over `inner` and times `scale`, is the signal but for an offset. Outside `inner` they are predicted.
+    Their sum times `scale` is the signal but for an offset, and for a `margin` of predicted samples at each end.
     """
 
     samples: Array
     sfreq: float
     masks: Array
     scale: float
-    inner: slice
-    rhythms: tuple[Rhythm, ...] = ()
+    margin: int
+    rhythms: Rhythms
 
 
 def check_recipe(recipe: str) -> None:
@@ -56,54 +57,102 @@ def check_recipe(recipe: str) -> None:
         raise InputError(f"There is no recipe {recipe!r}. Choose from: {', '.join(get_args(Recipe))}.")
 
 
+@kernel
 def plan_with(x: Array, sfreq: float, masks: Array) -> Plan:
     """Sift `x` as it is sampled, with the given masks."""
     samples, scale = standardise(x)
-    return Plan(samples, sfreq, masks, scale, slice(0, len(x)))
+    return Plan(samples, sfreq, masks, scale, np.int64(0), Rhythms(np.empty(0), np.empty((0, len(x)))))
 
 
-def plan_for(x: Array, sfreq: float, recipe: Recipe, *, slowest: float = 0.0, envelope: bool = False) -> Plan:
-    """Plan the modes of a signal, or of a mode's `envelope`, down to `slowest` Hz.
-
-    The adaptive recipe upsamples a signal and keeps some of its predicted ends. An envelope stays as it is sampled.
-    """
+def plan_for(x: Array, sfreq: float, recipe: Recipe, *, slowest: float = 0.0) -> Plan:
+    """Plan a signal's modes down to `slowest` Hz. The adaptive recipe upsamples it, and predicts past its ends."""
     samples, scale = standardise(x)
     slowest = max(slowest, MIN_CYCLES * sfreq / len(x))
-    extrema_hz = fastest_mode(samples, N_SIFTS if recipe == "juan2021" else 0)[0] * sfreq
-    if recipe == "juan2021" or not extrema_hz:
-        return plan_with(x, sfreq, extrema_hz / 2.0 ** np.arange(int(extrema_hz / slowest).bit_length()))
+    if recipe == "juan2021" or not fastest_mode(samples, 0)[0]:
+        return plan_with(x, sfreq, _halving_masks(samples, sfreq, slowest))
+
+    freqs, power = periodogram(samples, sfreq)
+    total = power.sum()
+    factor = oversampling(sfreq, freqs[power > NOTABLE * total].max(initial=0))
+    extended, predicted = _extended(samples, sfreq, freqs, power, slowest)
+    whole, rate, predicted = upsample(extended, factor), sfreq * factor, predicted * factor
+    rhythms = lift_rhythms(whole, rate, predicted, (slowest, min(sfreq / 2, rate / 3)), True)
+    rhythms = as_one_wave(whole, rhythms, rate, slice(predicted, len(whole) - predicted), factor) or rhythms
+    margin = min(len(x) // 4, math.ceil(MARGIN_SECONDS * sfreq)) * factor
+    return _plan_around(rhythms, whole, rate, scale, (predicted, margin), slowest, NEGLIGIBLE * total)
+
+
+@kernel
+def plan_for_envelope(x: Array, sfreq: float, juan: bool, slowest: float) -> Plan:
+    """The same for a mode's envelope. It stays as it is sampled, and of its rhythms only the lines are lifted."""
+    samples, scale = standardise(x)
+    slowest = max(slowest, MIN_CYCLES * sfreq / len(x))
+    if juan or not fastest_mode(samples, np.int64(0))[0]:
+        return plan_with(x, sfreq, _halving_masks(samples, sfreq, slowest))
 
     freqs, power = periodogram(samples, sfreq)
     least = NEGLIGIBLE * power.sum()
-    if envelope and not has_lines(power, freqs[1]):
-        return plan_with(x, sfreq, _octave_masks(freqs, power, slowest=slowest, least=least))
+    if not has_lines(power, freqs[1]):
+        return plan_with(x, sfreq, _octave_masks(freqs, power, slowest, least))
+    whole, predicted = _extended(samples, sfreq, freqs, power, slowest)
+    rhythms = lift_rhythms(whole, sfreq, predicted, (slowest, sfreq / 3), np.bool_(False))
+    return _plan_around(rhythms, whole, sfreq, scale, (predicted, np.int64(0)), slowest, least)
 
-    curvature = (power * (freqs**2) ** 2).cumsum()
-    top = max(freqs[curvature.searchsorted(0.99 * curvature[-1])], slowest)
+
+@kernel
+def _extended(x: Array, sfreq: float, freqs: Array, power: Array, slowest: float) -> tuple[Array, int]:
+    """`x`, which has this periodogram, with predicted samples at each end; and their number there."""
+    curvature, total = np.empty(len(power)), 0.0
+    for i in range(len(power)):
+        curvature[i] = total = total + power[i] * freqs[i] ** 4
+    top = max(freqs[_count_below(curvature, 0.99 * total)], slowest)
     predicted = min(len(x) // 3, math.ceil(PREDICTED_SECONDS * sfreq))
-    factor = 1 if envelope else oversampling(sfreq, freqs[power > NOTABLE * power.sum()].max(initial=0))
-    whole, rate = upsample(extend(samples, predicted, max(1, int(sfreq / (3 * top)))), factor), sfreq * factor
-    rhythms = lift_rhythms(whole, rate, predicted * factor, (slowest, min(sfreq / 2, rate / 3)), swings=not envelope)
-    if not envelope:
-        rhythms = as_one_wave(whole, rhythms, rate, _part(len(x), predicted, 0, factor), factor) or rhythms
-
-    margin = 0 if envelope else min(len(x) // 4, math.ceil(MARGIN_SECONDS * sfreq))
-    kept, inner = _part(len(x), predicted, margin, factor), _part(len(x), margin, 0, factor)
-    rest = (whole - sum(rhythm.samples for rhythm in rhythms))[kept]
-    masks = _octave_masks(*periodogram(rest[inner], rate), slowest=slowest, least=least)
-    return Plan(rest, rate, masks, scale, inner, tuple(Rhythm(hz, wave[kept]) for hz, wave in rhythms))
+    return extend(x, predicted, max(1, int(sfreq / (3 * top)))), predicted
 
 
-def _part(n: int, start: int, margin: int, factor: int) -> slice:
-    """Where `n` samples from `start`, with `margin` more at each end, lie once upsampled."""
-    return slice((start - margin) * factor, (start + n + margin - 1) * factor + 1)
+@kernel
+def _plan_around(
+    rhythms: Rhythms, whole: Array, sfreq: float, scale: float, ends: tuple[int, int], slowest: float, least: float
+) -> Plan:
+    """Sift by octaves what the rhythms leave. `ends` counts the samples predicted at an end, and those to keep."""
+    predicted, margin = ends
+    rest, kept = without(whole, rhythms), slice(predicted - margin, len(whole) - predicted + margin)
+    freqs, power = periodogram(rest[predicted : len(whole) - predicted], sfreq)
+    masks = _octave_masks(freqs, power, slowest, least)
+    return Plan(rest[kept], sfreq, masks, scale, margin, Rhythms(rhythms.hz, rhythms.waves[:, kept].copy()))
 
 
-def _octave_masks(freqs: Array, power: Array, *, slowest: float, least: float) -> Array:
+@kernel
+def _halving_masks(x: Array, sfreq: float, slowest: float) -> Array:
+    """The frequency of the fastest mode and its halves, down to `slowest` Hz; none if `x` does not oscillate."""
+    fastest = fastest_mode(x, np.int64(N_SIFTS))[0] * sfreq
+    masks = np.empty(max(math.frexp(fastest / slowest)[1], 0))
+    for k in range(len(masks)):
+        masks[k] = fastest / 2**k
+    return masks
+
+
+@kernel
+def _octave_masks(freqs: Array, power: Array, slowest: float, least: float) -> Array:
     """A mask (Hz) for each octave of a periodogram that has more power than `least`, the fastest first."""
-    first, stop = (math.ceil(math.log2(hz / ALPHA_TOP_HZ)) for hz in (slowest / 2, CUT * freqs[-1] * 2 / 3))
-    cuts = ALPHA_TOP_HZ * 2.0 ** np.arange(first, stop)
-    return (cuts[np.add.reduceat(power, freqs.searchsorted(cuts)) > least] / CUT)[::-1].copy()
+    lowest = math.ceil(math.log2(slowest / 2 / ALPHA_TOP_HZ))
+    n_octaves = max(math.ceil(math.log2(CUT * freqs[-1] * 2 / 3 / ALPHA_TOP_HZ)) - lowest, 0)
+    masks, count, stop = np.empty(n_octaves), 0, len(power)
+    for octave in range(lowest + n_octaves - 1, lowest - 1, -1):
+        cut = ALPHA_TOP_HZ * 2.0**octave
+        start = _count_below(freqs, cut)
+        if power[start : max(stop, start + 1)].sum() > least:
+            masks[count], count = cut / CUT, count + 1
+        stop = start
+    return masks[:count]
+
+
+@kernel
+def _count_below(values: Array, limit: float) -> int:
+    count = 0
+    for i in range(len(values)):
+        count += values[i] < limit
+    return count
 
 
 def oversampling(sfreq: float, top: float) -> int:

@@ -15,15 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from analysis.common.types import Array
-from analysis.emd.background import TINY, against_noise, chance
+from analysis.emd.background import TINY, against_noise, chance, powers
+from analysis.emd.fourier import Spectrum, fast_length, ifft, irfft, rfft
 from analysis.emd.simd import kernel
 
 Ramp = tuple[float, float]
 """Where a gain is 0, and where it is 1."""
-Spectrum = NDArray[np.complex128]
 
 MAX_RHYTHMS = 8
 FAINTEST = 1e-4
@@ -48,26 +47,28 @@ LEVEL: Ramp = (0.38, 0.25)
 """The share of a band's width that is due to its envelope. It is 0.5 for noise and for two tones."""
 
 
-class Rhythm(NamedTuple):
-    """A rhythm's central frequency, and its samples."""
+class Rhythms(NamedTuple):
+    """Each rhythm's central frequency, and their `waves`[rhythm, time]."""
 
-    hz: float
-    samples: Array
+    hz: Array
+    waves: Array
 
 
-def lift_rhythms(x: Array, sfreq: float, margin: int, band: tuple[float, float], *, swings: bool) -> list[Rhythm]:
+@kernel
+def lift_rhythms(x: Array, sfreq: float, margin: int, band: tuple[float, float], swings: bool) -> Rhythms:
     """The rhythms of `x` that peak within `band` (Hz), the most prominent first; without `swings`, only its lines.
 
     `x` is faded out over `margin` samples at each end, and so are the rhythms.
     """
-    n = fft.next_fast_len(len(x), real=True)
-    spectrum = fft.rfft(_faded(x, margin), n)[: int(1.5 * band[1] * n / sfreq) + 2]
-    blur, power, pink, noise = against_noise(np.abs(spectrum) ** 2, sfreq / n)
-    bins, by_chance = np.arange(len(power)), noise * chance(len(power))
-    untried = (bins >= band[0] * n / sfreq) & (bins <= band[1] * n / sfreq)
+    n = fast_length(len(x), True)
+    spectrum = rfft(_faded(x, margin), n)[: int(1.5 * band[1] * n / sfreq) + 2]
+    blur, power, pink, noise = against_noise(powers(spectrum), sfreq / n)
+    left, by_chance, untried = np.ones(len(power)), np.empty(len(power)), np.empty(len(power), np.bool_)
+    for i in range(len(power)):
+        by_chance[i], untried[i] = noise[i] * chance(i), band[0] * n / sfreq <= i <= band[1] * n / sfreq
 
-    rhythms: list[Rhythm] = []
-    left = np.ones(len(power))
+    hz, waves = np.empty(MAX_RHYTHMS), np.empty((MAX_RHYTHMS, len(x)))
+    count = 0
     for turn in range(MAX_RHYTHMS):
         may_swing = swings and turn < N_SWINGS
         peak, prominence = _next_peak(untried, left, blur, power, pink, by_chance, may_swing)
@@ -75,18 +76,47 @@ def lift_rhythms(x: Array, sfreq: float, margin: int, band: tuple[float, float],
             break
         centre, gain = _line(peak, prominence, blur, power, pink, noise[peak])
         if may_swing:
-            middle, level = _swing(peak, left * spectrum, (margin / n, (len(x) - margin) / n))
-            centre, gain = middle if level[peak] > 0.5 else centre, np.maximum(gain, level)
-        if (gain := left * gain).any():
-            rhythms.append(Rhythm(centre * sfreq / n, fft.irfft(gain * spectrum, n)[: len(x)]))
-        left -= gain
-    return rhythms
+            middle, level = _swing(peak, _through(left, spectrum), (margin / n, (len(x) - margin) / n))
+            centre = middle if level[peak] > 0.5 else centre
+            for i in range(len(level)):
+                gain[i] = max(gain[i], level[i])
+        for i in range(len(gain)):
+            gain[i] *= left[i]
+            left[i] -= gain[i]
+        if gain.any():
+            hz[count], wave = centre * sfreq / n, irfft(_through(gain, spectrum), n)
+            for i in range(len(x)):
+                waves[count, i] = wave[i]
+            count += 1
+    return Rhythms(hz[:count], waves[:count])
 
 
+@kernel
+def without(x: Array, rhythms: Rhythms) -> Array:
+    """What the rhythms leave of the signal."""
+    rest = x.copy()
+    for k in range(len(rhythms.hz)):
+        for i in range(len(x)):
+            rest[i] -= rhythms.waves[k, i]
+    return rest
+
+
+@kernel
 def has_lines(power: Array, bin_hz: float) -> bool:
     """Whether anything in a periodogram stands out enough to be lifted."""
     _, _, pink, noise = against_noise(power, bin_hz)
-    return bool((pink > STANDS_OUT[0] * chance(len(pink)) * noise).any())
+    highest = 0.0
+    for i in range(len(pink)):
+        highest = max(highest, pink[i] / (chance(i) * noise[i]))
+    return highest > STANDS_OUT[0]
+
+
+@kernel
+def _through(gain: Array, spectrum: Spectrum) -> Spectrum:
+    passed = np.empty_like(spectrum)
+    for i in range(len(spectrum)):
+        passed[i] = gain[i] * spectrum[i]
+    return passed
 
 
 @kernel
@@ -159,6 +189,7 @@ def _line(peak: int, prominence: float, blur: int, power: Array, pink: Array, no
     return centre, gain
 
 
+@kernel
 def _swing(peak: int, spectrum: Spectrum, signal: tuple[float, float]) -> tuple[float, Array]:
     """The centre of a band around `peak`, and a gain that takes the band as far as it is one level wave.
 
@@ -166,44 +197,43 @@ def _swing(peak: int, spectrum: Spectrum, signal: tuple[float, float]) -> tuple[
     the two fractions `signal` of the transform's length.
     """
     near = spectrum[: 4 * peak]
-    centres, bands = _bands(peak, np.abs(near) ** 2)
-    n = fft.next_fast_len(2 * len(near))
-    levels = _levels(fft.ifft(bands * near, n), round(signal[0] * n), round(signal[1] * n))
-    gain = np.zeros(len(spectrum))
-    gain[: len(near)] = (levels[:, None] * bands).max(axis=0)
-    return float(centres[levels.argmax()]), gain
+    n, power, gain = fast_length(2 * len(near), False), powers(near), np.zeros(len(near))
+    best_centre, best_level = 0.0, -1.0
+    for swing in SWINGS:
+        centre, band = _band(peak, swing, power)
+        level = _level(ifft(_through(band, near), n)[round(signal[0] * n) : round(signal[1] * n)])
+        if level > best_level:
+            best_centre, best_level = centre, level
+        for i in range(len(near)):
+            gain[i] = max(gain[i], level * band[i])
+    return best_centre, gain
 
 
 @kernel
-def _bands(peak: int, power: Array) -> tuple[Array, Array]:
-    """For each of `SWINGS`, the centre of the power that near to `peak`, and the gain of the band around it."""
-    centres, bands = np.empty(len(SWINGS)), np.empty((len(SWINGS), len(power)))
-    for k, swing in enumerate(SWINGS):
-        centres[k] = peak
-        for _ in range(3):
-            moment = mass = 0.0
-            for i in range(len(power)):
-                bands[k, i] = _ramp(abs(i / centres[k] - 1) / swing, (1.0, 0.85))
-                moment, mass = moment + bands[k, i] * power[i] * i, mass + bands[k, i] * power[i]
-            centres[k] = max(moment / (mass + TINY), 1.0)
-    return centres, bands
+def _band(peak: int, swing: float, power: Array) -> tuple[float, Array]:
+    """The centre of the power within `swing` of `peak`, and the gain of the band around it."""
+    centre, band = float(peak), np.empty(len(power))
+    for _ in range(3):
+        moment = mass = 0.0
+        for i in range(len(power)):
+            band[i] = _ramp(abs(i / centre - 1) / swing, (1.0, 0.85))
+            moment, mass = moment + band[i] * power[i] * i, mass + band[i] * power[i]
+        centre = max(moment / (mass + TINY), 1.0)
+    return centre, band
 
 
 @kernel
-def _levels(waves: Spectrum, start: int, stop: int) -> Array:
-    """How far each complex wave is level: its departures from a steady turning are not those of its envelope."""
-    levels = np.empty(len(waves))
-    for k in range(len(waves)):
-        wave, total, changes, swells = waves[k, start:stop], 0j, 0.0, 0.0
-        for i in range(1, len(wave)):
-            total += wave[i] * wave[i - 1].conjugate()
-        turn = total / abs(total) if total else 1 + 0j
-        for i in range(1, len(wave)):
-            changes += _squared(wave[i] - turn * wave[i - 1])
-            swells += (math.sqrt(_squared(wave[i])) - math.sqrt(_squared(wave[i - 1]))) ** 2
-        rounding = 1e-20 * abs(total) + TINY  # a band of one bin has nothing else, and shows no swing
-        levels[k] = _ramp((swells + rounding) / (changes + rounding), LEVEL)
-    return levels
+def _level(wave: Spectrum) -> float:
+    """How far a complex wave is level: its departures from a steady turning are not those of its envelope."""
+    total, changes, swells = 0j, 0.0, 0.0
+    for i in range(1, len(wave)):
+        total += wave[i] * wave[i - 1].conjugate()
+    turn = total / abs(total) if total else 1 + 0j
+    for i in range(1, len(wave)):
+        changes += _squared(wave[i] - turn * wave[i - 1])
+        swells += (math.sqrt(_squared(wave[i])) - math.sqrt(_squared(wave[i - 1]))) ** 2
+    rounding = 1e-20 * abs(total) + TINY  # a band of one bin has nothing else, and shows no swing
+    return float(_ramp((swells + rounding) / (changes + rounding), LEVEL))
 
 
 @kernel

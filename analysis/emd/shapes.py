@@ -7,7 +7,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from analysis.common.types import Array
 from analysis.emd.background import periodogram
-from analysis.emd.rhythms import Rhythm
+from analysis.emd.rhythms import Rhythms
 from analysis.emd.sifting import fastest_mode
 
 MAX_HARMONICS = 16
@@ -16,16 +16,16 @@ FAINT_NOISE = 0.03
 """In more noise than this share of the power, a wave's shape cannot be seen, and its harmonics stay apart."""
 
 
-def as_one_wave(x: Array, rhythms: list[Rhythm], sfreq: float, inner: slice, factor: int) -> list[Rhythm]:
-    """A wave that is not a sine, as one mode with its harmonics; nothing if `x` is no such wave.
+def as_one_wave(x: Array, rhythms: Rhythms, sfreq: float, inner: slice, factor: int) -> Rhythms | None:
+    """A wave that is not a sine, as one mode with its harmonics; None if `x` is no such wave.
 
     It is sought in `x` as it was sampled, and then in its rhythms alone if they leave only a little noise.
     """
-    lifted = sum((rhythm.samples for rhythm in rhythms), np.zeros(len(x)))
+    lifted = rhythms.waves.sum(axis=0)
     for wave in (x, lifted) if (x - lifted)[inner].var() < FAINT_NOISE * x[inner].var() else (x,):
         if hz := _wave_frequency(wave[inner][::factor].copy(), sfreq / factor):
-            return [Rhythm(hz, _centred(wave, math.ceil(1.1 * sfreq / hz)))]
-    return []
+            return Rhythms(np.array([hz]), _centred(wave, math.ceil(1.1 * sfreq / hz))[None])
+    return None
 
 
 def _centred(x: Array, cycle: int) -> Array:

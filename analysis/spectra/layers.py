@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from analysis.common.types import Array
 from analysis.emd.quadrature import direct_quadrature
-from analysis.emd.recipes import N_PHASES, N_SIFTS, Plan, Recipe, plan_for
+from analysis.emd.recipes import N_PHASES, N_SIFTS, Plan, Recipe, plan_for, plan_for_envelope
 from analysis.emd.sifting import MIN_THINNED, peel_mode, thin_out
 from analysis.emd.simd import kernel
 from analysis.spectra.bins import LOWEST_HZ, Traces, cell
@@ -31,18 +31,6 @@ Mode = tuple[Array, Array, int]
 """A mode's frequency (Hz) and amplitude at every so many samples, and that step."""
 
 
-class _Sifting(NamedTuple):
-    """A `Plan` as a kernel can take it, with its rhythms as `waves`[rhythm, time]."""
-
-    samples: Array
-    sfreq: float
-    masks: Array
-    scale: float
-    rhythms_hz: Array
-    waves: Array
-    juan: bool
-
-
 class Carrier(NamedTuple):
     """A first-layer mode's frequency (Hz) and amplitude, sampled at `sfreq` from `start` seconds."""
 
@@ -55,9 +43,9 @@ class Carrier(NamedTuple):
 def carriers(x: Array, sfreq: float, recipe: Recipe) -> Iterator[Carrier]:
     """The first layer."""
     plan = plan_for(x, sfreq, recipe, slowest=LOWEST_HZ)
-    for frequency, amplitude, step in _modes(_sifting(plan, recipe))[0]:
-        first, stop = -(-plan.inner.start // step), -(-plan.inner.stop // step)
-        start = (first * step - plan.inner.start) / plan.sfreq
+    for frequency, amplitude, step in _modes(plan, recipe == "juan2021")[0]:
+        first, stop = -(-plan.margin // step), -(-(len(plan.samples) - plan.margin) // step)
+        start = (first * step - plan.margin) / plan.sfreq
         yield Carrier(frequency[first:stop], amplitude[first:stop], plan.sfreq / step, start)
 
 
@@ -71,48 +59,40 @@ def whole_power(carrier: Carrier) -> Traces:
 def modulations(carrier: Carrier, recipe: Recipe) -> Traces:
     """The power of each mode of a carrier's envelope, in its frequency's row; and of the trend, in row 0."""
     frequency, envelope, sfreq, start = carrier
-    thin = 1 if recipe == "juan2021" else _thinning(sfreq, ENVELOPE_SAMPLES * frequency.mean(), len(envelope))
-    plan = plan_for(envelope[::thin].copy(), sfreq / thin, recipe, slowest=LOWEST_HZ, envelope=True)
-    power, cells, steps = _second_layer(_sifting(plan, recipe), thin, frequency, envelope, sfreq)
+    power, cells, steps = _second_layer(frequency, envelope, sfreq, recipe == "juan2021")
     return Traces(power, cells, steps, sfreq, start)
-
-
-def _sifting(plan: Plan, recipe: Recipe) -> _Sifting:
-    hz = np.array([rhythm.hz for rhythm in plan.rhythms])
-    waves = np.array([rhythm.samples for rhythm in plan.rhythms]).reshape(len(hz), len(plan.samples))
-    return _Sifting(plan.samples, plan.sfreq, plan.masks, plan.scale, hz, waves, recipe == "juan2021")
 
 
 @kernel
 def _second_layer(
-    plan: _Sifting, thin: int, frequency: Array, envelope: Array, sfreq: float
+    frequency: Array, envelope: Array, sfreq: float, juan: bool
 ) -> tuple[Array, Cells, NDArray[np.int64]]:
-    """The power, cells and steps of `Traces`, from the plan for every `thin`-th sample of an envelope."""
-    offset = envelope[0] - plan.scale * (plan.samples[0] + plan.waves[:, 0].sum())
-    modes, trend, trend_step = _modes(plan)
+    """The power, cells and steps of `Traces`."""
+    thin = 1 if juan else _thinning(sfreq, ENVELOPE_SAMPLES * frequency.mean(), len(envelope))
+    plan = plan_for_envelope(envelope[::thin].copy(), sfreq / thin, juan, LOWEST_HZ)
+    offset = envelope[0] - plan.scale * (plan.samples[0] + plan.rhythms.waves[:, 0].sum())
+    modes, trend, trend_step = _modes(plan, juan)
     shape = len(modes) + 1, len(envelope)
     power, cells, steps = np.empty(shape), np.empty(shape, np.int16), np.ones(shape[0], np.int64)
     slow, carrier_sums = np.zeros((3, len(envelope))), _running_sums(frequency, envelope)
     for k, (am, amplitude, step) in enumerate(modes):
         steps[k] = thin * step
-        _place_mode(am, amplitude, steps[k], sfreq, carrier_sums, plan.juan, power[k], cells[k], slow)
-    _place_trend(offset + plan.scale * trend, thin * trend_step, frequency, plan.juan, power[-1], cells[-1], slow)
+        _place_mode(am, amplitude, steps[k], sfreq, carrier_sums, juan, power[k], cells[k], slow)
+    _place_trend(offset + plan.scale * trend, thin * trend_step, frequency, juan, power[-1], cells[-1], slow)
     return power, cells, steps
 
 
 @kernel
-def _modes(plan: _Sifting) -> tuple[list[Mode], Array, int]:
+def _modes(plan: Plan, juan: bool) -> tuple[list[Mode], Array, int]:
     """Every mode of a plan; then what remains, and the step between its samples."""
     modes = []
-    for k, hz in enumerate(plan.rhythms_hz):
+    for k, hz in enumerate(plan.rhythms.hz):
         step = _thinning(plan.sfreq, RHYTHM_SAMPLES * hz, len(plan.samples))
-        modes.append(_describe(plan.waves[k, ::step].copy(), plan, step))
+        modes.append(_describe(plan.rhythms.waves[k, ::step].copy(), plan, step))
     remainder, step = plan.samples, np.int64(1)
     for hz in plan.masks:
         mask = hz / (plan.sfreq / step)
-        modes.append(
-            _describe(peel_mode(remainder, mask, plan.juan, np.int64(N_SIFTS), np.int64(N_PHASES)), plan, step)
-        )
+        modes.append(_describe(peel_mode(remainder, mask, juan, np.int64(N_SIFTS), np.int64(N_PHASES)), plan, step))
         remainder, thinned = thin_out(remainder, mask)
         step *= thinned
     return modes, remainder, step
@@ -125,7 +105,7 @@ def _thinning(sfreq: float, needed: float, n_samples: int) -> int:
 
 
 @kernel
-def _describe(mode: Array, plan: _Sifting, step: int) -> Mode:
+def _describe(mode: Array, plan: Plan, step: int) -> Mode:
     frequency, amplitude = direct_quadrature(mode, plan.sfreq / step)
     return frequency, plan.scale * amplitude, step
 
