@@ -4,8 +4,6 @@ Nothing depends on it. Whatever it is too late for, or fails at, is done in the 
 there. It reads its work from a pipe, and so ends with the program that started it, however that ends.
 """
 
-import gc
-import importlib
 import os
 import pickle
 import subprocess
@@ -16,6 +14,8 @@ from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import IO, TypeVar
+
+from analysis.common.hurry import hurrying
 
 T = TypeVar("T")
 
@@ -79,25 +79,13 @@ def _feed(process: "subprocess.Popen[bytes]", tasks: Sequence[Callable[[], T]], 
 def serve(module: str) -> None:
     """The second process's whole life. An error ends it, as does the pipe's closing."""
     orders, answers, sys.stdout = sys.stdin.buffer, sys.stdout.buffer, sys.stderr
-    with collecting_seldom():
-        importlib.import_module(module)
+    with hurrying(module):
         tasks = pickle.load(orders)
         _send(None, answers)
         while True:
             _send(tasks[pickle.load(orders)](), answers)
 
 
-@contextmanager
-def collecting_seldom() -> Iterator[None]:
-    """Make Python look for garbage less often. By default, that takes a sixth of the time to import and to draw."""
-    usual = gc.get_threshold()
-    gc.set_threshold(50_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
 def _send(value: object, pipe: IO[bytes]) -> None:
-    pickle.dump(value, pipe, pickle.HIGHEST_PROTOCOL)
+    pipe.write(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))  # at once: after each write, a thread waits for its turn
     pipe.flush()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import mne
+import numpy as np
 from numpy.typing import NDArray
 
 _BLOCK_VALUES = 500_000
@@ -27,8 +28,11 @@ class LazyRaw(mne.io.BaseRaw):
     def _read_segment_file(self, data: Any, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any) -> None:
         extras = self._raw_extras[fi]
         for first, last in blocks(start, stop, extras["n_channels"]):
-            piece = extras["read"].function(first, last)[idx]
-            data[:, first - start : last - start] = piece * cals if mult is None else mult @ piece
+            piece, out = extras["read"].function(first, last)[idx], data[:, first - start : last - start]
+            if mult is None:
+                np.multiply(piece, cals, out=out)
+            else:
+                out[:] = mult @ piece
 
 
 class _Uncopied:

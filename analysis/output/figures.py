@@ -6,13 +6,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from string import ascii_uppercase
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from analysis.output.fonts import add_fonts
+from analysis.output.png import as_png
 from analysis.output.style import COLORS, journal_style, new_figure
 
 FORMATS = ("png", "svg", "pdf")
@@ -20,6 +23,7 @@ WIDTH = 7.2
 """Inches: a journal's two columns."""
 
 _HEADING = 0.25
+_PNG_DPI = 200
 _TITLE = "title"
 
 
@@ -73,10 +77,22 @@ def plain(text: str, longest: int = 24) -> str:
 
 def render(figure: Figure, file_format: str) -> bytes:
     """The figure as a PNG, SVG or PDF file."""
-    file = io.BytesIO()
     with journal_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph|Matplotlib currently does not support")
-        figure.savefig(file, format=file_format, dpi=200 if file_format == "png" else 300)
+        file = _png(figure) if file_format == "png" else _vector(figure, file_format)
     # Where no font has a name's script, the page still has the name whole.
     lacks_glyphs = any(str(warning.message).startswith("Glyph") for warning in caught)
-    return render(figure, file_format) if lacks_glyphs and add_fonts(figure) else file.getvalue()
+    return render(figure, file_format) if lacks_glyphs and add_fonts(figure) else file
+
+
+def _png(figure: Figure) -> bytes:
+    figure.set_dpi(_PNG_DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return as_png(np.asarray(canvas.buffer_rgba()), _PNG_DPI)
+
+
+def _vector(figure: Figure, file_format: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=file_format, dpi=300)
+    return file.getvalue()

@@ -14,6 +14,7 @@ COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#00
 
 _JOURNAL: dict[Any, Any] = {
     "font.size": 8,
+    "text.hinting": "no_hinting",  # it is for coarse screens, and slow
     "axes.titlesize": 9,
     "axes.labelsize": 8,
     "figure.titlesize": 10,

@@ -2,16 +2,20 @@
 
 import atexit
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from analysis.common.second_process import collecting_seldom, second_process
+from analysis.common.hurry import hurrying
+from analysis.common.second_process import second_process
+
+_REPORT = "analysis.report"
 
 
 @contextmanager
 def haste() -> Iterator[None]:
     """Enter it before the analysis is imported, and never while real light plays: it occupies a second core."""
     atexit.register(gc.freeze)  # or the exit spends most of a second on garbage
-    bytes(30 << 20)  # once glibc has freed a block so large, it keeps the memory of smaller arrays for the next ones
-    with collecting_seldom(), second_process("analysis.report"):
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads keep cores busy
+    with second_process(_REPORT), hurrying(_REPORT):
         yield

@@ -1,0 +1,25 @@
+"""Settings of the interpreter that suit a process which imports much, works for some seconds, and ends."""
+
+import gc
+import importlib
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def hurrying(module: str) -> Iterator[None]:
+    """Import `module`, and go on with less housekeeping. By default, that takes a sixth of the time."""
+    bytes(30 << 20)  # once glibc has freed a block so large, it keeps the memory of smaller arrays for the next ones
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    try:
+        gc.set_threshold(0)
+        importlib.import_module(module)
+        gc.freeze()  # modules are never garbage, so none need be searched for it
+        gc.set_threshold(100_000)
+        sys.setswitchinterval(0.001)  # the thread that feeds the second process then waits less for the one that draws
+        yield
+    finally:
+        gc.unfreeze()
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
