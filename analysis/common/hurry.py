@@ -16,10 +16,11 @@ def hurrying(module: str) -> Iterator[None]:
         gc.set_threshold(0)
         importlib.import_module(module)
         gc.freeze()  # modules are never garbage, so none need be searched for it
-        gc.set_threshold(100_000)
+        gc.set_threshold(250_000)
         sys.setswitchinterval(0.001)  # the thread that feeds the second process then waits less for the one that draws
         yield
     finally:
+        gc.freeze()  # with the next line, this counts all as old, so that no search begins at once
         gc.unfreeze()
         gc.set_threshold(*thresholds)
         sys.setswitchinterval(interval)

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from analysis.common.types import Array
@@ -128,9 +127,8 @@ def numeric_samples(content: bytes, width: int, *, torn: bool) -> tuple[Array, N
     flags = _even_layout(raw, first, count, width)
     if flags is None:
         flags = _walk(content, first, count, width, torn=torn)
-    stamps = np.full(len(flags), np.nan)
-    if (stamped := raw[flags] == 8).any():
-        stamps[stamped] = sliding_window_view(raw, 8)[flags[stamped] + 1].view("<f8")[:, 0]
+    stamps, stamped = np.full(len(flags), np.nan), raw[flags] == 8
+    stamps[stamped] = _at_every_byte(content, np.dtype("<f8"), 1)[flags[stamped] + 1, 0]
     return stamps, flags + 1 + 8 * stamped
 
 
@@ -153,16 +151,22 @@ class StoredSamples:
     def __getitem__(self, key: Any) -> NDArray[Any]:
         rows, columns = key if isinstance(key, tuple) else (key, slice(None))
         positions, width = self.positions[rows], self.dtype.itemsize * self.n_channels
-        values = np.empty((len(positions), *np.empty(self.n_channels)[columns].shape), self.dtype)
+        values = np.empty((len(positions), *np.empty(self.n_channels)[columns].shape), self.dtype, order="F")
         with self.path.open("rb") as file:
             start = 0
             while start < len(positions):
                 stop = int(np.searchsorted(positions, positions[start] + _BLOCK))
                 within = positions[start:stop] - file.seek(positions[start])
-                block = np.frombuffer(file.read(within[-1] + width), np.uint8)
-                values[start:stop] = sliding_window_view(block, width)[within].view(self.dtype)[:, columns]
+                block = _at_every_byte(file.read(within[-1] + width), self.dtype, self.n_channels)
+                values[start:stop] = block[within][:, columns]
                 start = stop
         return values
+
+
+def _at_every_byte(content: bytes, dtype: np.dtype[Any], n_values: int) -> NDArray[Any]:
+    """A view, whose row k is the `n_values` that would begin at byte k."""
+    n_rows = max(len(content) - n_values * dtype.itemsize + 1, 0)
+    return np.ndarray((n_rows, n_values), dtype, content, strides=(1, dtype.itemsize))
 
 
 def _even_layout(raw: NDArray[np.uint8], first: int, count: int, width: int) -> NDArray[np.intp] | None:
@@ -170,9 +174,10 @@ def _even_layout(raw: NDArray[np.uint8], first: int, count: int, width: int) -> 
     n_stamped, rest = divmod(len(raw) - first - count * (1 + width), 8)
     if rest or not 0 <= n_stamped <= count:
         return None
-    index = np.arange(count)
-    flags = first + index * (1 + width) + 8 * np.minimum(index, n_stamped)
-    return flags if np.array_equal(raw[flags], 8 * (index < n_stamped)) else None
+    plain = first + n_stamped * (9 + width)
+    if np.count_nonzero(raw[first : plain : 9 + width] != 8) or np.count_nonzero(raw[plain :: 1 + width]):
+        return None
+    return np.concatenate([np.arange(first, plain, 9 + width), np.arange(plain, len(raw), 1 + width)])
 
 
 def _walk(content: bytes, at: int, count: int, width: int, *, torn: bool) -> NDArray[np.intp]:

@@ -1,6 +1,7 @@
 """The steps of one participant's analysis, in order."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -49,7 +50,11 @@ def analyze(
     """
     dataset, settings, changes = fit(dataset, settings or AnalysisSettings())
     cleaned, removal = _without_components(dataset, settings, progress)
-    with epochs_of(dataset, settings, progress, cleaned=cleaned, n_jobs=n_jobs) as epochs:
+    with (
+        epochs_of(dataset, settings, progress, cleaned=cleaned, n_jobs=n_jobs) as epochs,
+        ThreadPoolExecutor() as aside,
+    ):
+        inputs = aside.submit(describe_inputs, dataset.inputs)
         tags = sorted({tag for condition in dataset.conditions for tag in condition.tags})
         responses = {name: responses_of(kept, tags) for name, kept in epochs.kept.items()}
         hums = {name: find_hum(responses[name], kept, epochs, dataset) for name, kept in epochs.kept.items()}
@@ -71,7 +76,7 @@ def analyze(
             conditions={each.name: _counted(each, epochs, measured.get(each.name)) for each in dataset.conditions},
             notes=(),
             logs=dataset.logs,
-            inputs=describe_inputs(dataset.inputs),
+            inputs=inputs.result(),
             versions=software_versions(),
             real_eeg=dataset.real_eeg,
             history=dataset.history,
