@@ -14,3 +14,8 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 
 def silent(what: str, done: int, total: int) -> None:
     """The `Progress` that shows nothing."""
+
+
+def at_step(progress: Progress, what: str, done: int, total: int) -> Callable[..., None]:
+    """A `Progress` for the parts of one step. It tells `progress` of the step itself, so that it can still cancel."""
+    return lambda *_: progress(what, done, total)

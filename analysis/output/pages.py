@@ -62,7 +62,7 @@ def publish(
         files = share([partial(_files, draw, suffix) for _, draw in figures.values()])
         for done, (key, (stem, _)) in enumerate(figures.items()):
             progress("Drawing figures", done, len(figures))
-            if drawn := next(files):
+            if drawn := files[done]():
                 images[key] = data_url(drawn["png"])
                 (scratch / "figures" / f"{stem}.{suffix}").write_bytes(drawn[suffix])
         (scratch / PAGE).write_text(template.render(context, images=images), encoding="utf-8")

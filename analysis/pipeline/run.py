@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from mne.io import BaseRaw
 
-from analysis.common.types import Array, Progress, silent
+from analysis.common.types import Array, Progress, at_step, silent
 from analysis.components import Removal, remove_components
 from analysis.output.provenance import describe_inputs, software_versions
 from analysis.pipeline.cutting import cut_trial
@@ -20,6 +20,7 @@ from analysis.pipeline.measures import measure, responses_of
 from analysis.pipeline.montage import mappable, subtract_reference
 from analysis.pipeline.notes import write_notes
 from analysis.pipeline.onsets import find_onsets, offsets
+from analysis.pipeline.readouts.modulation import begin_steady_tests
 from analysis.pipeline.readouts.run import add_readouts
 from analysis.pipeline.results import Results
 from analysis.pipeline.settings import AnalysisSettings
@@ -61,6 +62,7 @@ def analyze(
         responses = {name: discount_hum(found, hums[name]) for name, found in responses.items()}
         if any(each.kind == "tag" and each.cancelled for found in responses.values() for each in found):
             settings = settings.replace(single_trial=True)
+        begun = begin_steady_tests(epochs, single_trial=settings.single_trial, n_jobs=n_jobs)
         measured = _measure_each(epochs, responses, settings.single_trial, n_jobs, progress)
         results = Results(
             participant=dataset.participant,
@@ -83,7 +85,7 @@ def analyze(
             dates=dataset.dates,
             excerpts=epochs.excerpts,
         )
-        results = add_readouts(results, dataset, epochs, n_jobs=n_jobs, progress=progress)
+        results = add_readouts(results, dataset, epochs, begun, progress)
     notes = write_notes(results, dataset, epochs.silent)
     return replace(results, notes=(*changes, *on_mains(hums), *notes, *results.readouts.notes, *dataset.warnings))
 
@@ -113,18 +115,10 @@ def _measure_each(
 ) -> dict[str, Measures]:
     measured = {}
     for done, (name, kept) in enumerate(epochs.kept.items()):
-
-        def step(*_: object, done: int = done) -> None:
-            progress("Analysing conditions", done, len(epochs.kept))
-
+        step = at_step(progress, "Analysing conditions", done, len(epochs.kept))
         step()
         measured[name] = measure(
-            kept,
-            epochs,
-            responses=responses[name],
-            single_trial=single_trial,
-            n_jobs=n_jobs,
-            progress=step,
+            kept, epochs, responses=responses[name], single_trial=single_trial, n_jobs=n_jobs, progress=step
         )
     return measured
 

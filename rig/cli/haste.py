@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from analysis.common.hurry import hurrying
-from analysis.common.second_process import second_process
+from analysis.common.second_process import second_process, share
 
 _REPORT = "analysis.report"
 
@@ -18,4 +18,7 @@ def haste() -> Iterator[None]:
     atexit.register(gc.freeze)  # or the exit spends most of a second on garbage
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads keep cores busy
     with second_process(_REPORT), hurrying(_REPORT):
+        from analysis.warm_up import load_kernels
+
+        share([load_kernels])  # the second process has nothing else to do yet
         yield

@@ -18,6 +18,10 @@ def two_cores(monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
 
 
+def finished(begun):
+    return [finish() for finish in begun]
+
+
 def wait_until(happened):
     deadline = time.monotonic() + PATIENCE
     while not happened():
@@ -48,26 +52,39 @@ def refuse(path):
 
 def test_the_last_task_is_done_there_while_the_first_is_done_here(tmp_path):
     with second_process(UNUSED):
-        here, there = share([partial(wait_for, tmp_path / "a"), partial(touch, tmp_path / "a")])
+        here, there = finished(share([partial(wait_for, tmp_path / "a"), partial(touch, tmp_path / "a")]))
     assert here == os.getpid() != there
     assert not psutil.pid_exists(there)
+
+
+def test_it_begins_before_a_result_is_asked_for_and_helps_again_after_what_could_not_be_sent(tmp_path):
+    with second_process(UNUSED):
+        for name in "ab":
+            assert finished(share([lambda: 1])) == [1]
+            (finish,) = share([partial(touch, tmp_path / name)])
+            assert wait_for(tmp_path / name) != finish(for_here_only=True)
+
+
+def test_a_task_that_is_done_here_gets_the_keywords():
+    (finish,) = share([partial(dict, a=1)])
+    assert finish(task=2) == {"a": 1, "task": 2}
 
 
 def test_a_task_that_kills_it_is_done_here(tmp_path):
     with second_process(UNUSED):
         tasks = [partial(wait_for, tmp_path / "a"), partial(die_unless_in, os.getpid(), tmp_path / "a")]
-        assert list(share(tasks)) == [os.getpid(), "done here"]
+        assert finished(share(tasks)) == [os.getpid(), "done here"]
 
 
 def test_a_tasks_error_is_raised_here(tmp_path):
     with second_process(UNUSED), pytest.raises(ValueError, match="no such figure"):
-        list(share([partial(wait_for, tmp_path / "a"), partial(refuse, tmp_path / "a")]))
+        finished(share([partial(wait_for, tmp_path / "a"), partial(refuse, tmp_path / "a")]))
 
 
 @pytest.mark.parametrize("module", [UNUSED, "no_such_module"])
 def test_what_cannot_be_sent_is_done_here(module):
     with second_process(module):
-        assert list(share([lambda: 1, lambda: 2])) == [1, 2]
+        assert finished(share([lambda: 1, lambda: 2])) == [1, 2]
 
 
 def test_none_starts_if_its_import_would_be_waited_for():

@@ -1,18 +1,24 @@
 """The tests of one condition's modulation."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
-from analysis.common.types import Array, Progress
+from analysis.common.second_process import share
+from analysis.common.types import Array, Progress, at_step
 from analysis.pipeline.epochs import Epochs, KeptTrials
 from analysis.pipeline.mains import mains_near
 from analysis.pipeline.measures import coupling_of
 from analysis.ssvep import ModulationDepth, Response, SteadyTest, compare_with_steady, mean_response, measure_modulation
 from analysis.ssvep.intervals import ALPHA
 from analysis.ssvep.spectrum import fourier
+
+Begun: TypeAlias = Mapping[tuple[str, bool], Callable[..., SteadyTest]]
+"""What finishes each test, by its condition's name and by whether it is of single trials."""
 
 
 def depth_of(kept: KeptTrials, responses: Sequence[Response]) -> ModulationDepth | None:
@@ -31,12 +37,33 @@ def depth_of(kept: KeptTrials, responses: Sequence[Response]) -> ModulationDepth
     return found
 
 
-def steady_test(
-    kept: KeptTrials, depth: ModulationDepth | None, *, single_trial: bool, n_jobs: int, progress: Progress
-) -> SteadyTest:
-    """The test of the Holo-Hilbert spectrum. Where there is a reason to give no `depth`, the stimulus gets no p."""
+def begin_steady_tests(epochs: Epochs, *, single_trial: bool, n_jobs: int) -> Begun:
+    """The tests of the Holo-Hilbert spectra. They need only the trials, so a second process can start on them early."""
+    keys = [(name, of_trials) for name in epochs.kept for of_trials in sorted({False, single_trial})]
+    tests = [_steady_test(epochs.of(name), of_trials, n_jobs) for name, of_trials in keys]
+    return dict(zip(keys, share(tests), strict=True))
+
+
+def finish_steady_tests(
+    begun: Begun, depths: Mapping[str, ModulationDepth], progress: Progress
+) -> tuple[dict[str, SteadyTest], dict[str, SteadyTest]]:
+    """Those of the averages, and of single trials. Where there is a reason to give no depth, the stimulus gets no p."""
+    of_averages, of_trials = dict[str, SteadyTest](), dict[str, SteadyTest]()
+    for done, ((name, single_trial), finish) in enumerate(begun.items()):
+        step = at_step(progress, "Testing modulation", done, len(begun))
+        step()
+        test = finish(progress=step)
+        if single_trial:
+            of_trials[name] = test
+        else:
+            of_averages[name] = replace(test, p_stimulus=math.nan) if name in depths and depths[name].reason else test
+    return of_averages, of_trials
+
+
+def _steady_test(kept: KeptTrials, single_trial: bool, n_jobs: int) -> Callable[..., SteadyTest]:
     condition, settings = kept.condition, kept.settings
-    found = compare_with_steady(
+    return partial(
+        compare_with_steady,
         kept.signal,
         kept.sfreq,
         tags=condition.tags,
@@ -48,9 +75,7 @@ def steady_test(
         n_surrogates=settings.readouts.n_surrogates,
         seed=settings.seed,
         n_jobs=n_jobs,
-        progress=progress,
     )
-    return replace(found, p_stimulus=math.nan) if depth and depth.reason else found
 
 
 def steady_coupling(steady: SteadyTest, kept: KeptTrials, epochs: Epochs) -> Array:

@@ -12,30 +12,21 @@ from analysis.pipeline.mains import mains_near
 from analysis.pipeline.readouts.curves import curves_across, curves_within
 from analysis.pipeline.readouts.light import against_light
 from analysis.pipeline.readouts.long_trials import long_trials
-from analysis.pipeline.readouts.modulation import depth_of, steady_coupling, steady_test
+from analysis.pipeline.readouts.modulation import Begun, depth_of, finish_steady_tests, steady_coupling
 from analysis.pipeline.readouts.results import Readouts
 from analysis.pipeline.readouts.spatial import Filtered, through_filters
 from analysis.pipeline.results import Results
 from analysis.ssvep import Response, SummedHarmonics, count_harmonics, sum_harmonics
 
 
-def add_readouts(results: Results, dataset: Dataset, epochs: Epochs, *, n_jobs: int, progress: Progress) -> Results:
+def add_readouts(results: Results, dataset: Dataset, epochs: Epochs, begun: Begun, progress: Progress) -> Results:
     """`results` with its `readouts`. With a spatial filter, the responses at the tags become those of its output."""
     kept, responses = epochs.kept, {name: measures.responses for name, measures in results.measured.items()}
     light, light_notes = against_light(dataset, epochs, responses)
     filtered = through_filters(epochs, responses) if results.settings.spatial_filter else Filtered(responses)
     depths = {name: depth_of(each, responses[name]) for name, each in kept.items() if each.condition.modulation_hz}
     modulation = {name: depth for name, depth in depths.items() if depth}
-
-    steady, of_trials = {}, {}
-    for done, (name, each) in enumerate(kept.items()):
-        how: dict[str, Any] = {
-            "n_jobs": n_jobs,
-            "progress": lambda *_, n=done: progress("Testing modulation", n, len(kept)),
-        }
-        steady[name] = steady_test(each, modulation.get(name), single_trial=False, **how)
-        if results.measured[name].holo_single_trial:
-            of_trials[name] = steady_test(each, None, single_trial=True, **how)
+    steady, of_trials = finish_steady_tests(begun, modulation, progress)
 
     caveats = (f'In condition "{name}": {depth.caveat}' for name, depth in modulation.items() if depth.caveat)
     readouts = Readouts(
