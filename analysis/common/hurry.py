@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from threadpoolctl import threadpool_limits
+
 
 @contextmanager
 def hurrying(module: str) -> Iterator[None]:
@@ -18,7 +20,8 @@ def hurrying(module: str) -> Iterator[None]:
         gc.freeze()  # modules are never garbage, so none need be searched for it
         gc.set_threshold(250_000)
         sys.setswitchinterval(0.001)  # the thread that feeds the second process then waits less for the one that draws
-        yield
+        with threadpool_limits(1, "blas"):  # our matrices are small, and its waiting threads keep the cores busy
+            yield
     finally:
         gc.freeze()  # with the next line, this counts all as old, so that no search begins at once
         gc.unfreeze()

@@ -6,10 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from string import ascii_uppercase
 
-import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
@@ -23,7 +21,6 @@ WIDTH = 7.2
 """Inches: a journal's two columns."""
 
 _HEADING = 0.25
-_PNG_DPI = 200
 _TITLE = "title"
 
 
@@ -79,17 +76,10 @@ def render(figure: Figure, file_format: str) -> bytes:
     """The figure as a PNG, SVG or PDF file."""
     with journal_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph|Matplotlib currently does not support")
-        file = _png(figure) if file_format == "png" else _vector(figure, file_format)
+        file = as_png(figure) if file_format == "png" else _vector(figure, file_format)
     # Where no font has a name's script, the page still has the name whole.
     lacks_glyphs = any(str(warning.message).startswith("Glyph") for warning in caught)
     return render(figure, file_format) if lacks_glyphs and add_fonts(figure) else file
-
-
-def _png(figure: Figure) -> bytes:
-    figure.set_dpi(_PNG_DPI)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return as_png(np.asarray(canvas.buffer_rgba()), _PNG_DPI)
 
 
 def _vector(figure: Figure, file_format: str) -> bytes:

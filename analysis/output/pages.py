@@ -53,13 +53,18 @@ def publish(
     *,
     figure_format: str,
     progress: Progress,
+    first: Callable[[], object] = lambda: None,
 ) -> Path:
-    """Write the page into `folder` and the figures into its `figures`, all or nothing. Returns the page."""
+    """Write the page into `folder` and the figures into its `figures`, all or nothing. Returns the page.
+
+    `first` is done before anything is written, while a second process may already be drawing.
+    """
     _check_format(figure_format)
     suffix, images = figure_format.lower(), {}
+    files = share([partial(_files, draw, suffix) for _, draw in figures.values()])
+    first()
     with publishing(folder) as scratch:
         (scratch / "figures").mkdir()
-        files = share([partial(_files, draw, suffix) for _, draw in figures.values()])
         for done, (key, (stem, _)) in enumerate(figures.items()):
             progress("Drawing figures", done, len(figures))
             if drawn := files[done]():

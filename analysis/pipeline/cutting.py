@@ -104,11 +104,12 @@ def no_symptoms(n_channels: int) -> Symptoms:
 def read_microvolts(raw: BaseRaw, names: Sequence[str], samples: range) -> Array:
     """`[channel, time]`. A channel that the recording lacks is the amplifier's own reference, and so is zero."""
     stored = [row for row, name in enumerate(names) if name in raw.ch_names]
-    data = np.zeros((len(names), len(samples)))
-    if stored:
-        picks = np.array([raw.ch_names.index(names[row]) for row in stored])
-        with _READING:
-            volts = raw.get_data(picks, samples.start, samples.stop, verbose="error")
-        data[stored] = volts
-    data *= 1e6
-    return data
+    if len(stored) < len(names):
+        data = np.zeros((len(names), len(samples)))
+        if stored:
+            data[stored] = read_microvolts(raw, [names[row] for row in stored], samples)
+        return data
+    picks = np.array([raw.ch_names.index(name) for name in names])
+    with _READING:
+        volts = raw.get_data(picks, samples.start, samples.stop, verbose="error")
+    return 1e6 * volts

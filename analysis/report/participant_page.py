@@ -1,5 +1,6 @@
 """A participant's `report.html`."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -74,6 +75,16 @@ def write_report(
     pathlib.Path
         The page.
     """
+    return _publisher(results)(Path(folder), figure_format=figure_format, progress=progress)
+
+
+def save_with_report(results: Results, folder: Path, *, figure_format: str, progress: Progress) -> Path:
+    """`Results.save` and then `write_report`, but a second process need not wait for the one to start on the other."""
+    save = partial(results.save, folder)
+    return _publisher(results)(folder, figure_format=figure_format, progress=progress, first=save)
+
+
+def _publisher(results: Results) -> Callable[..., Path]:
     figures: Figures = {stem: (stem, partial(draw, results)) for stem, draw in _OVERVIEWS.items()}
     for number, name in enumerate(results.conditions, start=1):
         for suffix, draw in _OF_A_CONDITION.items() if name in results.measured else ():
@@ -92,7 +103,7 @@ def write_report(
         "references": references_in(methods),
     }
     template = load_template("analysis.report", "report.html.jinja", _FILTERS)
-    return publish(Path(folder), template, context, figures, figure_format=figure_format, progress=progress)
+    return partial(publish, template=template, context=context, figures=figures)
 
 
 def check_destination(folder: Path, *, figure_format: str = "png") -> None:

@@ -47,6 +47,7 @@ def scalp_maps(
                 res=96,
                 show=False,
             )
+            ax.set_axis_off()
             bar = figure.colorbar(image, panel(figure, left + 0.98, bottom + 0.12, 0.045, 0.55), ticks=MaxNLocator(2))
             bar.ax.set_title(unit, size=7, loc="left", y=1)
             title(ax, name)

@@ -16,7 +16,7 @@ _REPORT = "analysis.report"
 def haste() -> Iterator[None]:
     """Enter it before the analysis is imported, and never while real light plays: it occupies a second core."""
     atexit.register(gc.freeze)  # or the exit spends most of a second on garbage
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and its idle threads keep cores busy
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # `hurrying` would idle the others, and starting them takes time
     with second_process(_REPORT), hurrying(_REPORT):
         from analysis.warm_up import load_kernels
 
