@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import mne
@@ -21,13 +22,14 @@ from numpy.typing import NDArray
 from analysis.common.errors import InputError
 from analysis.common.threads import count_threads, in_order
 from analysis.common.types import Array, Progress
-from analysis.pipeline.cutting import Symptoms, cut_trial, no_symptoms
+from analysis.pipeline.cutting import Cut, Symptoms, cut_trials, neighbours
 from analysis.pipeline.dataset import Condition, Dataset, own_settings
 from analysis.pipeline.judging import Trial, Verdict, judge
 from analysis.pipeline.montage import Channel, list_channels, subtract_reference
 from analysis.pipeline.onsets import Onset, find_onsets, offsets
 from analysis.pipeline.rate import choose_rate
 from analysis.pipeline.settings import AnalysisSettings
+from analysis.ssvep.filtering import filter_reach
 from analysis.ssvep.rejection import FLAT_UV, peak_to_peak
 
 if TYPE_CHECKING:
@@ -35,8 +37,6 @@ if TYPE_CHECKING:
 
 MAX_TRIAL_BYTES = 2e9
 _SMALL_TRIAL_BYTES = 1e7  # Larger trials are cut one at a time.
-
-_Cut = tuple[NDArray[np.float32] | None, Symptoms]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,13 +134,11 @@ class TrialStore:
 
     def add(self, raw: BaseRaw, onset: Onset, *, cleaned: BaseRaw | None = None) -> None:
         """Cut a trial from its recording, or from the `cleaned` copy of that."""
-        self.keep(onset, *self.cut(raw, onset, cleaned))
+        self.keep(onset, *self.cut(raw, [onset], cleaned)[0])
 
-    def cut(self, raw: BaseRaw, onset: Onset, cleaned: BaseRaw | None) -> _Cut:
-        """The first half of `add`, which any thread may do."""
-        if onset.problem:
-            return None, no_symptoms(len(self._names))
-        return cut_trial(raw, onset, self._names, self._sfreq, self._settings, cleaned=cleaned)
+    def cut(self, raw: BaseRaw, onsets: Sequence[Onset], cleaned: BaseRaw | None) -> list[Cut]:
+        """The first half of `add`, which any thread may do, and for several `neighbours` at once."""
+        return cut_trials(raw, onsets, self._names, self._sfreq, self._settings, cleaned=cleaned)
 
     def keep(self, onset: Onset, data: NDArray[np.float32] | None, symptoms: Symptoms) -> None:
         """The second half of `add`."""
@@ -233,14 +231,16 @@ def epochs_of(
     _check_request(onsets, len(channels), settings)
     small = _trial_bytes(onsets, len(channels)) < _SMALL_TRIAL_BYTES
     n_threads = min(count_threads(n_jobs), 2 if small else 1)  # one reads while the other filters
+    groups = neighbours(onsets, len(channels), filter_reach(sfreq, settings.band))
     with closing(TrialStore(dataset.conditions, channels, settings, sfreq)) as store:
 
-        def cut(onset: Onset) -> _Cut:
-            index = onset.start.recording
-            return store.cut(dataset.recordings[index], onset, cleaned[index] if cleaned else None)
+        def cut(group: list[Onset]) -> list[Cut]:
+            index = group[0].start.recording
+            return store.cut(dataset.recordings[index], group, cleaned[index] if cleaned else None)
 
         # MNE has one level of logging for all threads, and each would restore what another had set.
-        with mne.use_log_level("error"), closing(in_order(cut, onsets, n_threads)) as cuts:
+        with mne.use_log_level("error"), closing(in_order(cut, groups, n_threads)) as by_group:
+            cuts = chain.from_iterable(by_group)
             for done, onset in enumerate(onsets):
                 progress("Filtering trials", done, len(onsets))
                 store.keep(onset, *next(cuts))

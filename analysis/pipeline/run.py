@@ -10,7 +10,7 @@ from mne.io import BaseRaw
 from analysis.common.types import Array, Progress, at_step, silent
 from analysis.components import Removal, remove_components
 from analysis.output.provenance import describe_inputs, software_versions
-from analysis.pipeline.cutting import cut_trial
+from analysis.pipeline.cutting import cut_trials
 from analysis.pipeline.dataset import Condition, Dataset
 from analysis.pipeline.epochs import Epochs, epochs_of
 from analysis.pipeline.findings import ConditionResult, Measures
@@ -98,9 +98,10 @@ def trial_eeg(dataset: Dataset, results: Results, number: int) -> tuple[Array, A
     dataset, settings, _ = fit(dataset, results.settings)
     onset = find_onsets(dataset, settings, results.sfreq)[number - 1]
     times, names = results.times_of(onset.start.condition), [channel.name for channel in results.channels]
-    if onset.problem:
+    raw = dataset.recordings[onset.start.recording]
+    ((data, _),) = cut_trials(raw, [onset], names, results.sfreq, settings, cleaned=None)
+    if data is None:
         return times, np.full((len(names), len(times)), np.nan)
-    data, _ = cut_trial(dataset.recordings[onset.start.recording], onset, names, results.sfreq, settings, cleaned=None)
     subtract_reference(data, results.channels, results.reference)
     return times, data.astype(np.float64)
 
