@@ -38,7 +38,7 @@ def second_process(module: str) -> Iterator[None]:
         yield
         return
     thread = ThreadPoolExecutor(1)
-    token = _feeder.set(partial(thread.submit, _feed, process))
+    token = _feeder.set(partial(thread.submit, partial(_feed, process)))
     try:
         yield
     finally:

@@ -61,7 +61,7 @@ def check_recipe(recipe: str) -> None:
 def plan_with(x: Array, sfreq: float, masks: Array) -> Plan:
     """Sift `x` as it is sampled, with the given masks."""
     samples, scale = standardise(x)
-    return Plan(samples, sfreq, masks, scale, np.int64(0), Rhythms(np.empty(0), np.empty((0, len(x)))))
+    return Plan(samples, sfreq, masks, scale, 0, Rhythms(np.empty(0), np.empty((0, len(x)))))
 
 
 def plan_for(x: Array, sfreq: float, recipe: Recipe, *, slowest: float = 0.0) -> Plan:
@@ -105,7 +105,7 @@ def _extended(x: Array, sfreq: float, freqs: Array, power: Array, slowest: float
     curvature, total = np.empty(len(power)), 0.0
     for i in range(len(power)):
         curvature[i] = total = total + power[i] * freqs[i] ** 4
-    top = max(freqs[_count_below(curvature, 0.99 * total)], slowest)
+    top = max(float(freqs[_count_below(curvature, 0.99 * total)]), slowest)
     predicted = min(len(x) // 3, math.ceil(PREDICTED_SECONDS * sfreq))
     return extend(x, predicted, max(1, int(sfreq / (3 * top)))), predicted
 

@@ -1,4 +1,4 @@
-"""A figure as a PNG file, in two thirds of the time that `savefig` takes."""
+"""A figure as a PNG file, with less work than `savefig` does."""
 
 import struct
 import zlib

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from mne.io import BaseRaw
 
+from analysis.common.errors import InputError
 from analysis.common.types import Array, Progress, at_step, silent
 from analysis.components import Removal, remove_components
 from analysis.output.provenance import describe_inputs, software_versions
@@ -95,6 +96,8 @@ def trial_eeg(dataset: Dataset, results: Results, number: int) -> tuple[Array, A
 
     `number` is that of a `Trial` in `results`, which came from `dataset`. A trial that cannot be cut is NaN.
     """
+    if not 1 <= number <= len(results.trials):
+        raise InputError(f"There is no trial {number}. Give a number from 1 to {len(results.trials)}.")
     dataset, settings, _ = fit(dataset, results.settings)
     onset = find_onsets(dataset, settings, results.sfreq)[number - 1]
     times, names = results.times_of(onset.start.condition), [channel.name for channel in results.channels]

@@ -3,11 +3,13 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+from analysis import InputError
 from analysis.pipeline import AnalysisSettings, Condition
 from analysis.pipeline.cutting import cut_trials, neighbours
 from analysis.pipeline.onsets import find_onsets
+from analysis.pipeline.run import trial_eeg
 from analysis.ssvep.filtering import filter_reach
-from tests.pipeline.made import CHANNELS, CONTROL, SFREQ, during, make_dataset
+from tests.pipeline.made import CHANNELS, CONTROL, SFREQ, during, make_dataset, run
 
 LONGER = Condition("longer", "2", (11.3,), epoch=(-1.0, 8.5))
 
@@ -52,3 +54,10 @@ def test_a_group_stays_small_and_distant_trials_stay_apart():
     onsets = find_onsets(dataset, AnalysisSettings(), SFREQ)
     assert [len(group) for group in neighbours(onsets, 5, reach=100)] == [1] * 6
     assert [len(group) for group in neighbours(onsets, 300, reach=825)] == [2, 2, 2]
+
+
+@pytest.mark.parametrize("number", [0, -1, 7])
+def test_a_trial_that_does_not_exist_is_refused_and_not_swapped_for_another(number):
+    dataset = make_dataset(CONTROL)
+    with pytest.raises(InputError, match="from 1 to 6"):
+        trial_eeg(dataset, run(dataset), number)

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 from analysis import report
+from analysis.common.types import silent
 from analysis.output.figures import render, titled_figure
 from analysis.output.numbers import number
-from analysis.pipeline import analyze
+from analysis.pipeline import analyze, load_results
 from analysis.pipeline.dataset import Attempt, Light, SessionLog, Timing
 from analysis.pipeline.settings import AnalysisSettings
 from analysis.report.answers import answer, modulation_peak
+from analysis.report.participant_page import save_with_report
 from analysis.report.references import references_in
 from analysis.report.wording import text_summary
 from tests.pipeline.made import CHANNELS, CONTROL, PAC, SINE, make_dataset
@@ -202,3 +204,11 @@ def test_a_character_that_the_usual_font_lacks_is_found_in_another():
     with titled_figure("ℊ", 1, simulated=False) as figure:  # in the STIX fonts that come with Matplotlib
         render(figure, "png")
     assert len(figure.texts[0].get_fontfamily()) == 2
+
+
+def test_saving_with_a_report_leaves_both_and_replaces_both(results, tmp_path):
+    save_with_report(results, tmp_path, figure_format="svg", progress=silent)
+    page = save_with_report(results, tmp_path, figure_format="png", progress=silent)
+    assert "img" in Page(page).tags
+    assert load_results(tmp_path).trials == results.trials
+    assert {path.suffix for path in (tmp_path / "figures").iterdir()} == {".png"}
