@@ -13,6 +13,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
 from analysis.output.fonts import add_fonts
+from analysis.output.png import as_png
 from analysis.output.style import COLORS, journal_style, new_figure
 
 FORMATS = ("png", "svg", "pdf")
@@ -73,10 +74,15 @@ def plain(text: str, longest: int = 24) -> str:
 
 def render(figure: Figure, file_format: str) -> bytes:
     """The figure as a PNG, SVG or PDF file."""
-    file = io.BytesIO()
     with journal_style(), warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph|Matplotlib currently does not support")
-        figure.savefig(file, format=file_format, dpi=200 if file_format == "png" else 300)
+        file = as_png(figure) if file_format == "png" else _vector(figure, file_format)
     # Where no font has a name's script, the page still has the name whole.
     lacks_glyphs = any(str(warning.message).startswith("Glyph") for warning in caught)
-    return render(figure, file_format) if lacks_glyphs and add_fonts(figure) else file.getvalue()
+    return render(figure, file_format) if lacks_glyphs and add_fonts(figure) else file
+
+
+def _vector(figure: Figure, file_format: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=file_format, dpi=300)
+    return file.getvalue()

@@ -1,15 +1,17 @@
 """The steps of one participant's analysis, in order."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 from mne.io import BaseRaw
 
-from analysis.common.types import Array, Progress, silent
+from analysis.common.errors import InputError
+from analysis.common.types import Array, Progress, at_step, silent
 from analysis.components import Removal, remove_components
 from analysis.output.provenance import describe_inputs, software_versions
-from analysis.pipeline.cutting import cut_trial
+from analysis.pipeline.cutting import cut_trials
 from analysis.pipeline.dataset import Condition, Dataset
 from analysis.pipeline.epochs import Epochs, epochs_of
 from analysis.pipeline.findings import ConditionResult, Measures
@@ -19,6 +21,7 @@ from analysis.pipeline.measures import measure, responses_of
 from analysis.pipeline.montage import mappable, subtract_reference
 from analysis.pipeline.notes import write_notes
 from analysis.pipeline.onsets import find_onsets, offsets
+from analysis.pipeline.readouts.modulation import begin_steady_tests
 from analysis.pipeline.readouts.run import add_readouts
 from analysis.pipeline.results import Results
 from analysis.pipeline.settings import AnalysisSettings
@@ -49,13 +52,18 @@ def analyze(
     """
     dataset, settings, changes = fit(dataset, settings or AnalysisSettings())
     cleaned, removal = _without_components(dataset, settings, progress)
-    with epochs_of(dataset, settings, progress, cleaned=cleaned, n_jobs=n_jobs) as epochs:
+    with (
+        epochs_of(dataset, settings, progress, cleaned=cleaned, n_jobs=n_jobs) as epochs,
+        ThreadPoolExecutor() as aside,
+    ):
+        inputs = aside.submit(describe_inputs, dataset.inputs)
         tags = sorted({tag for condition in dataset.conditions for tag in condition.tags})
         responses = {name: responses_of(kept, tags) for name, kept in epochs.kept.items()}
         hums = {name: find_hum(responses[name], kept, epochs, dataset) for name, kept in epochs.kept.items()}
         responses = {name: discount_hum(found, hums[name]) for name, found in responses.items()}
         if any(each.kind == "tag" and each.cancelled for found in responses.values() for each in found):
             settings = settings.replace(single_trial=True)
+        begun = begin_steady_tests(epochs, single_trial=settings.single_trial, n_jobs=n_jobs)
         measured = _measure_each(epochs, responses, settings.single_trial, n_jobs, progress)
         results = Results(
             participant=dataset.participant,
@@ -71,14 +79,14 @@ def analyze(
             conditions={each.name: _counted(each, epochs, measured.get(each.name)) for each in dataset.conditions},
             notes=(),
             logs=dataset.logs,
-            inputs=describe_inputs(dataset.inputs),
+            inputs=inputs.result(),
             versions=software_versions(),
             real_eeg=dataset.real_eeg,
             history=dataset.history,
             dates=dataset.dates,
             excerpts=epochs.excerpts,
         )
-        results = add_readouts(results, dataset, epochs, n_jobs=n_jobs, progress=progress)
+        results = add_readouts(results, dataset, epochs, begun, progress)
     notes = write_notes(results, dataset, epochs.silent)
     return replace(results, notes=(*changes, *on_mains(hums), *notes, *results.readouts.notes, *dataset.warnings))
 
@@ -88,12 +96,15 @@ def trial_eeg(dataset: Dataset, results: Results, number: int) -> tuple[Array, A
 
     `number` is that of a `Trial` in `results`, which came from `dataset`. A trial that cannot be cut is NaN.
     """
+    if not 1 <= number <= len(results.trials):
+        raise InputError(f"There is no trial {number}. Give a number from 1 to {len(results.trials)}.")
     dataset, settings, _ = fit(dataset, results.settings)
     onset = find_onsets(dataset, settings, results.sfreq)[number - 1]
     times, names = results.times_of(onset.start.condition), [channel.name for channel in results.channels]
-    if onset.problem:
+    raw = dataset.recordings[onset.start.recording]
+    ((data, _),) = cut_trials(raw, [onset], names, results.sfreq, settings, cleaned=None)
+    if data is None:
         return times, np.full((len(names), len(times)), np.nan)
-    data, _ = cut_trial(dataset.recordings[onset.start.recording], onset, names, results.sfreq, settings, cleaned=None)
     subtract_reference(data, results.channels, results.reference)
     return times, data.astype(np.float64)
 
@@ -108,18 +119,10 @@ def _measure_each(
 ) -> dict[str, Measures]:
     measured = {}
     for done, (name, kept) in enumerate(epochs.kept.items()):
-
-        def step(*_: object, done: int = done) -> None:
-            progress("Analysing conditions", done, len(epochs.kept))
-
+        step = at_step(progress, "Analysing conditions", done, len(epochs.kept))
         step()
         measured[name] = measure(
-            kept,
-            epochs,
-            responses=responses[name],
-            single_trial=single_trial,
-            n_jobs=n_jobs,
-            progress=step,
+            kept, epochs, responses=responses[name], single_trial=single_trial, n_jobs=n_jobs, progress=step
         )
     return measured
 
