@@ -1,23 +1,20 @@
 """`rig analyze` as a whole process: against a plain MNE script, just installed, on long recordings and many conditions.
 
-python -m benchmarks.analyze [session] [first] [memory] [conditions]
+python -m benchmarks.analyze [session] [first] [memory] [long_session] [conditions]
 """
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
-import psutil
 
-RIG = [sys.executable, "-m", "rig"]
+from benchmarks.measuring import RIG, cost
+from rig.storage.profiles import save_profile
+
 SFREQ = 1000
 ROWS = ("Fp", "AF", "F", "FC", "C", "CP", "P", "PO")
 SITES = ["Oz", *(f"{row}{n}" for row in ROWS[1:] for n in (*range(1, 7), "z")), "Fp1", "Fp2", "Fpz", "O1", "O2"]
@@ -37,30 +34,6 @@ epochs = mne.Epochs(raw, mne.find_events(raw), tmin=0, tmax=3, baseline=None, de
 for code in epochs.event_id:
     epochs[code].average().compute_psd(tmin=0.5, tmax=2.5, fmax=50)
 """
-
-
-class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    gigabytes: float
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.cpu_seconds:.1f} s of CPU, {self.gigabytes:.2f} GB"
-
-
-def cost(*command: object) -> Cost:
-    """Of a process with its children."""
-    start, peak, cpu = time.perf_counter(), 0, {}
-    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.NoSuchProcess):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(each.memory_info().rss for each in family))
-            cpu |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
-        time.sleep(0.05)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, process.args)
-    return Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e9)
 
 
 def brainvision(folder: Path, n_channels: int, trials: list[tuple[int, float]], *, light: float, period: float) -> Path:
@@ -96,7 +69,7 @@ def analysed(recording: Path, trials: list[tuple[int, float]], *options: object)
 
 
 def demo_in(scratch: Path) -> Path:
-    subprocess.run([*RIG, "demo", "--out", str(scratch / "demo")], check=True, capture_output=True, input=b"")
+    cost(*RIG, "demo", "--out", scratch / "demo")
     return scratch / "demo"
 
 
@@ -129,6 +102,15 @@ def memory(scratch: Path) -> None:
         print(f"{hours} h of 64 channels at 1 kHz: {analysed(recording, trials)}", flush=True)
 
 
+def long_session(scratch: Path) -> None:
+    """Ten times the demo's trials. Recording them takes some minutes, and 3 GB of disk."""
+    profile, folder = scratch / "cap.toml", scratch / "session"
+    save_profile("simulated", profile, {"eeg": {"labels": [*SITES[:62], "A1", "A2", "TRIGGER"]}})
+    options = ["--dry-run", "--fast", "--no-analysis", "--repeats", 300]
+    cost(*RIG, "run", "experiment1", "--participant", "P", "--profile", profile, "--out", folder, *options)
+    print(f"A session of 3 h, with 64 channels at 1 kHz: {cost(*RIG, 'analyze', folder)}")
+
+
 def conditions(scratch: Path) -> None:
     trials = [(code, code + 0.25) for code in range(1, 101)] * 2
     recording = brainvision(scratch / "scan", 8, trials, light=10, period=12)
@@ -136,8 +118,7 @@ def conditions(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    os.environ["LSLAPICFG"] = str(Path(__file__).parents[1] / "tests" / "lsl_loopback.cfg")
-    parts = {part.__name__: part for part in (session, first, memory, conditions)}
+    parts = {part.__name__: part for part in (session, first, memory, long_session, conditions)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as temporary:
             parts[name](Path(temporary))

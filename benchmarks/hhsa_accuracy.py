@@ -1,6 +1,6 @@
 """The accuracy scorecard of HHSA: our default, the recipe of Juan et al. (2021), and `emd` 0.8.1.
 
-Run as `python benchmarks/hhsa_accuracy.py [SEED]`, with RIG_TEST_DATA set for the rows on real EEG. The signals are
+Run as `python -m benchmarks.hhsa_accuracy [SEED]`, with RIG_TEST_DATA set for the rows on real EEG. The signals are
 those of tests/spectra/scorecard.py. `emd` is slow, so it gets only the first few of each row.
 """
 
@@ -11,10 +11,10 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from emd_peer import peer_hhsa
 
 from analysis.common.types import Array
 from analysis.spectra import hhsa
+from benchmarks.emd_peer import peer_hhsa
 from tests.backgrounds import SPLITS, people
 from tests.spectra import scorecard as card
 

@@ -1,6 +1,6 @@
 """Masking EMD and HHSA beside `emd` 0.8.1 and `modewise` 0.2.0, and how HHSA scales with cores and length.
 
-Run as `python benchmarks/hhsa_speed.py`. Each time is the best of several; only the cores are timed by the wall clock.
+Run as `python -m benchmarks.hhsa_speed`. Each time is the best of several; only the cores are timed by the wall clock.
 """
 
 import subprocess
@@ -11,12 +11,12 @@ from functools import partial
 import emd
 import modewise
 import numpy as np
-from emd_peer import peer_hhsa
-from measuring import best, in_turns, peak_bytes
 
 from analysis import hhsa, masking_emd
 from analysis.common.types import Array
 from analysis.synthetic import add_noise, pac_flicker, sample_times
+from benchmarks.emd_peer import peer_hhsa
+from benchmarks.measuring import best, in_turns, peak_bytes
 
 SFREQ = 1000.0
 MASKS = 250 / 2.0 ** np.arange(8)

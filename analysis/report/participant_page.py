@@ -101,6 +101,7 @@ def _publisher(results: Results) -> Callable[..., Path]:
         "windows": windows(results),
         "methods": methods,
         "references": references_in(methods),
+        "renumbered": any(trial.session_trial not in (None, trial.number) for trial in results.trials),
     }
     template = load_template("analysis.report", "report.html.jinja", _FILTERS)
     return partial(publish, template=template, context=context, figures=figures)

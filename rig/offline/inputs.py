@@ -15,7 +15,7 @@ from analysis.pipeline.dataset import Condition, Dataset
 from analysis.pipeline.onsets import describe_codes
 from analysis.pipeline.pooling import pool
 from analysis.pipeline.settings import AnalysisSettings
-from analysis.report.participant_page import check_destination, write_report
+from analysis.report.participant_page import check_destination, save_with_report
 from rig.config import load_protocol
 from rig.offline.cleaning import apply_choices, mention_ignored
 from rig.offline.sources import find_sources, of_one_task, own_protocol, read_sources
@@ -90,5 +90,4 @@ def analyze_into(
     folder = paths[0] / "results" if out is None else out
     check_destination(folder, figure_format=figure_format)
     results = analyze(*open_inputs(paths, progress=progress, **options), progress=progress)
-    results.save(folder)
-    return results, write_report(results, folder, figure_format=figure_format, progress=progress)
+    return results, save_with_report(results, folder, figure_format=figure_format, progress=progress)

@@ -212,3 +212,10 @@ def test_saving_with_a_report_leaves_both_and_replaces_both(results, tmp_path):
     assert "img" in Page(page).tags
     assert load_results(tmp_path).trials == results.trials
     assert {path.suffix for path in (tmp_path / "figures").iterdir()} == {".png"}
+
+
+def test_a_rejected_trial_has_both_its_numbers_where_the_session_counted_otherwise(results, tmp_path):
+    trials = tuple(replace(trial, session_trial=trial.number + 70) for trial in results.trials)
+    text = Page(report.write_report(replace(results, trials=trials), tmp_path)).text
+    assert "Trial In epochs.tsv Condition" in text
+    assert "73 3 " in text
