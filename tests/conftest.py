@@ -1,3 +1,4 @@
+import logging
 import os
 import tempfile
 from pathlib import Path
@@ -35,6 +36,14 @@ def public_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the public recordings: set RIG_TEST_DATA to their folder")
     return Path(folder)
+
+
+@pytest.fixture
+def caplog(caplog):
+    """An earlier test may have imported `emd`, which disables every logger."""
+    for logger in logging.root.manager.loggerDict.values():
+        logger.disabled = False
+    return caplog
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,6 +25,7 @@ HERE = Path(__file__).parent
 HZ, PWM_CYCLES = 16e6, 1024
 LEFT, RIGHT, TRIGGER_PINS = 9, 10, (2, 3, 4, 5, 6, 7, 11, 12)
 BRIGHTEST = 48
+TERMINAL_BUFFER = 4095 if sys.platform == "linux" else 1000
 TUBE = {"volts": (0, 5), "luminance": (0, BRIGHTEST), "photodiode_dark": 0.05, "photodiode_gain": 3.84 / BRIGHTEST}
 
 
@@ -138,4 +140,16 @@ class Board(SteppedClock):
             self._edges.append(self._new_edges[: counts[1]].copy())
         if counts[0] and self._cable is not None:
             with suppress(BlockingIOError):
-                os.write(self._cable, self.from_board(bytes(self._out[: counts[0]])))
+                self._deliver(self.from_board(bytes(self._out[: counts[0]])))
+
+    def _deliver(self, data):
+        """The kernel passes a terminal's bytes on in its own, real time. The board's must not run on meanwhile."""
+        wanted, give_up = min(self._n_unread() + os.write(self._cable, data), TERMINAL_BUFFER), time.monotonic() + 1
+        while self._n_unread() < wanted and time.monotonic() < give_up:
+            os.sched_yield()
+
+    def _n_unread(self):
+        import fcntl
+        import termios
+
+        return int.from_bytes(fcntl.ioctl(self._socket, termios.FIONREAD, bytes(4)), sys.byteorder)

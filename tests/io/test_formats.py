@@ -1,5 +1,4 @@
 import json
-import logging
 import pickle
 from pathlib import Path
 
@@ -113,7 +112,6 @@ def test_bids_as_mne_bids_writes_it(tmp_path):
 def test_a_format_that_fails_to_recognise_a_file_is_named_and_stops_no_other(tmp_path, monkeypatch, caplog):
     broken = FileFormat(name="odd", label="Odd", suffixes=(".csv",), read=print, recognises=lambda request: 1 / 0)
     monkeypatch.setattr("analysis.io.formats.FORMATS", {"odd": broken, **FORMATS})
-    monkeypatch.setattr(logging.getLogger("analysis.io.formats"), "disabled", False)  # importing `emd` disables it
     (tmp_path / "a.csv").write_text(csv_recording()[0], encoding="utf-8")
     assert read_recording(tmp_path / "a.csv").n_times == 300
     assert '"odd" failed on a.csv' in caplog.text
