@@ -7,6 +7,7 @@ import time
 from collections import Counter
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from rig.config import load_profile
 from rig.light import verify_light
@@ -66,5 +67,6 @@ def on_other_bandwidths() -> None:
 
 
 if __name__ == "__main__":
-    on_the_simulated_rig()
-    on_other_bandwidths()
+    with threadpool_limits(1):  # as in a session
+        on_the_simulated_rig()
+        on_other_bandwidths()
