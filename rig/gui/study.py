@@ -10,7 +10,7 @@ from PyQt5.QtGui import QShowEvent
 from PyQt5.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from analysis.common.errors import InputError
-from analysis.common.types import Progress
+from analysis.common.types import Progress, at_step
 from analysis.group.wording import text_summary
 from rig.errors import EXPECTED
 from rig.gui import theme
@@ -197,10 +197,7 @@ def _export_each(sessions: list[Listed], root: Path, how: dict[str, Any], progre
     """One session's trouble does not stop the others."""
     export = _Export([])
     for number, session in enumerate(sessions):
-
-        def step(*_: object, number: int = number) -> None:
-            progress("Exporting", number, len(sessions))
-
+        step = at_step(progress, "Exporting", number, len(sessions))
         step()
         try:
             written = export_session(session.folder, root, **how, progress=step)

@@ -24,8 +24,9 @@ GAP = 0.3
 
 
 class _Chunk(NamedTuple):
-    """The count of samples at which it ends, and when it is sent, in seconds from the first sample."""
+    """The samples from `start` to before `end`, and when they are sent, in seconds from the very first sample."""
 
+    start: int
     end: int
     sent: float
 
@@ -50,7 +51,6 @@ class SimulatedAmplifier:
         self.first_sample_time = clock.now()
         self._unix_time = time.time() - pylsl.local_clock()
         self._resting = self._last_read = int(connector.port(np.zeros(1, np.int64))[0])
-        self._n_sampled = 0
         self._n_pushed = dict.fromkeys(self.source_ids, 0)
         self._next_chunk = self._draw_chunk()
         self._outlets: list[pylsl.StreamOutlet] = []
@@ -79,17 +79,16 @@ class SimulatedAmplifier:
             self._next_chunk = self._draw_chunk(after=self._next_chunk.end)
         if not self._outlets or not chunks:
             return
-        first, self._n_sampled = self._n_sampled, chunks[-1].end
-        samples, port, changed = self._sample(np.arange(first, self._n_sampled))
-        start, gap = 0, self._fault_schedule.time_of("eeg-gap") - self.first_sample_time
+        first = chunks[0].start
+        samples, port, changed = self._sample(np.arange(first, chunks[-1].end))
+        gap = self._fault_schedule.time_of("eeg-gap") - self.first_sample_time
         kept = [chunk for chunk in chunks if not 0 <= chunk.sent - gap < GAP]
-        for chunk in chunks:
-            part, start = slice(start, chunk.end - first), chunk.end - first
-            if chunk in kept:
-                self._outlets[0].push_chunk(samples[part], self._stamp(chunk), pushthrough=chunk is kept[-1])
-                self._n_pushed[self.source_id] += len(port[part])
-                if self.connector.markers:
-                    self._push_markers(port[part], changed[part], self._stamp(chunk))
+        for chunk in kept:
+            part, stamp = slice(chunk.start - first, chunk.end - first), self._stamp(chunk)
+            self._outlets[0].push_chunk(samples[part], stamp, pushthrough=chunk is kept[-1])
+            self._n_pushed[self.source_id] += chunk.end - chunk.start
+            if self.connector.markers:
+                self._push_markers(port[part], changed[part], stamp)
 
     def wait_for(self, inlets: Sequence[Inlet]) -> None:
         """Hold a fast clock until the samples have crossed LSL, which works in real time."""
@@ -122,7 +121,7 @@ class SimulatedAmplifier:
         size = max(1, round(self._rng.uniform(*self.connector.chunk) * self._sfreq))
         since, jitter = (after + size - 1) / self.true_sfreq, JITTER * (self._rng.gamma(4) - 4) / 2
         behind = sum(seconds for start, seconds in self.connector.hiccups if since >= start)
-        return _Chunk(after + size, since + self._profile.simulation.amplifier_delay + jitter + behind)
+        return _Chunk(after, after + size, since + self._profile.simulation.amplifier_delay + jitter + behind)
 
     def _stamp(self, chunk: _Chunk) -> float:
         since, connector = (chunk.end - 1) / self._sfreq, self.connector

@@ -11,7 +11,7 @@ from analysis.output.provenance import describe_inputs, software_versions
 from analysis.pipeline import Results, analyze, load_results
 from analysis.pipeline.dataset import Condition, Dataset
 from analysis.pipeline.settings import AnalysisSettings
-from analysis.report import write_report
+from analysis.report.participant_page import save_with_report
 from rig.gui.sessions import results_folders
 from rig.offline.cleaning import keep_choices
 from rig.offline.inputs import without_own_spans
@@ -83,6 +83,5 @@ def save_anew(results: Results, parent: Path, stem: str, progress: Progress) -> 
     """Write results and their report into the first of `stem`, `stem-2`... that is free. Gives that folder."""
     folder = results_folders(parent, stem)[1]
     progress("Saving the results", 0, 1)
-    results.save(folder)
-    write_report(results, folder, progress=progress)
+    save_with_report(results, folder, figure_format="png", progress=progress)
     return folder
