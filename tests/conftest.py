@@ -47,6 +47,13 @@ def caplog(caplog):
 
 
 @pytest.fixture
+def unpainted(monkeypatch):
+    """A report's figures are laid out but not painted, which would take most of the time."""
+    if not os.environ.get("RIG_PICTURES"):
+        monkeypatch.setattr("analysis.output.figures.as_png", lambda figure: b"")
+
+
+@pytest.fixture
 def rig(capsys):
     """Run a `rig` command in this process; gives (exit status, standard output, standard error)."""
     from rig.cli import main

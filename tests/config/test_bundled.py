@@ -3,7 +3,6 @@
 import json
 
 import pytest
-from matplotlib.figure import Figure
 
 from rig.config import load_protocol
 from rig.config.files import bundled, to_toml
@@ -27,8 +26,8 @@ def shortened(protocol):
 
 
 @pytest.mark.parametrize("name", sorted(bundled("protocols").keys() - RELEASE_1))
-def test_each_runs_to_a_report(rig, tmp_path, monkeypatch, name):
-    monkeypatch.setattr(Figure, "savefig", lambda *args, **kwargs: None)  # painting would take most of the time
+@pytest.mark.usefixtures("unpainted")
+def test_each_runs_to_a_report(rig, tmp_path, name):
     protocol = shortened(load_protocol(name))
     (tmp_path / "short.toml").write_text(to_toml(protocol), encoding="utf-8")
     options = ["--participant", "T", "--dry-run", "--fast", "--seed", 1, "--out", tmp_path / "session"]

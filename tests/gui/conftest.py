@@ -3,7 +3,6 @@ import gc
 import os
 
 import pytest
-from matplotlib.figure import Figure
 from PyQt5.QtCore import QCoreApplication, QEvent, QSettings
 from PyQt5.QtWidgets import QMessageBox
 
@@ -38,13 +37,6 @@ def memory(tmp_path):
     memory.setValue("folder", str(tmp_path / "sessions"))
     yield memory
     memory.sync()
-
-
-@pytest.fixture
-def unpainted(monkeypatch):
-    """A report's figures are laid out but not painted, which would take most of the time."""
-    if not os.environ.get("RIG_PICTURES"):
-        monkeypatch.setattr(Figure, "savefig", lambda *args, **kwargs: None)
 
 
 def show(qtbot, widget):
